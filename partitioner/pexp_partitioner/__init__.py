@@ -1,0 +1,1 @@
+"""Splits a weighted mesh into parts and halos."""

@@ -1,0 +1,1 @@
+"""pexp: a parallel explicit finite-element solver."""

@@ -1,0 +1,18 @@
+"""The ways in which a run ends badly. The command maps each to its exit status."""
+
+from collections.abc import Iterable
+
+
+class DeckError(Exception):
+    """The input or the usage is wrong (exit status 2). `problems` holds one message for each fault."""
+
+    def __init__(self, problems: str | Iterable[str]) -> None:
+        self.problems = [problems] if isinstance(problems, str) else list(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(self.problems)
+
+
+class SolutionError(Exception):
+    """The solution failed: an element turned inside out, or the motion became unstable (exit status 3)."""

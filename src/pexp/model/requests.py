@@ -1,0 +1,44 @@
+"""What the deck asks to have written."""
+
+from dataclasses import dataclass
+
+from pexp.arrays import Integers
+
+XYZ = ("x", "y", "z")
+TENSOR = ("xx", "yy", "zz", "xy", "yz", "zx")
+PLANE_TENSOR = ("xx", "yy", "xy")
+
+# The name of each result, with its components. A scalar has none.
+NODAL_RESULTS: dict[str, tuple[str, ...]] = dict.fromkeys(
+    (
+        *("displacement", "velocity", "acceleration", "reaction", "applied_load", "contact_force"),
+        *("rotation", "angular_velocity", "angular_acceleration", "reaction_moment", "applied_moment"),
+    ),
+    XYZ,
+)
+ELEMENT_RESULTS: dict[str, tuple[str, ...]] = {
+    "stress": TENSOR,
+    "von_mises": (),
+    "mean_stress": (),
+    "strain": TENSOR,
+    "plastic_strain": (),
+    "thickness": (),
+    "stress_resultant": (*PLANE_TENSOR, "zx", "yz"),
+    "moment_resultant": PLANE_TENSOR,
+    "curvature": PLANE_TENSOR,
+}
+
+
+@dataclass
+class History:
+    """A time history of one result at some grids or elements, given by their deck ids in ascending order.
+
+    `components` are indices into the result's components; `reduction` is empty, or `sum` for one total.
+    `axes` (3, 3), if given, holds as rows the directions in which vectors and tensors are reported.
+    """
+
+    result: str
+    ids: Integers
+    components: list[int]
+    reduction: str = ""
+    axes: list[list[float]] | None = None

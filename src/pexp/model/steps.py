@@ -1,0 +1,99 @@
+"""What acts on the model: loads, constraints and initial conditions, subcase by subcase.
+
+An `amplitude` is an index into `Model.amplitudes`, the functions of total time that scale loads and motions.
+"""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pexp.arrays import Booleans, Floats, Integers
+from pexp.model.rows import ItemRows, NodeRows
+
+
+@dataclass
+class NodalLoad(ItemRows):
+    """Forces, or moments, of fixed direction: `nodes` is (n, 1) and `vectors` is (n, 3)."""
+
+    vectors: Floats
+    amplitude: int
+    rotational: bool = False
+
+
+@dataclass
+class FollowerLoad(ItemRows):
+    """Forces, or moments, on `nodes[:, 0]` that point from `nodes[:, 1]` to `nodes[:, 2]` as those move."""
+
+    magnitudes: Floats
+    amplitude: int
+    rotational: bool = False
+
+
+@dataclass
+class Pressure(ItemRows):
+    """Force per current area on faces of four corners (a triangle repeats its last, and its pressure).
+
+    `pressures` (n, 4) act along the face's right-hand normal, or along the row of `directions` (n, 3)
+    where that is a unit vector and not zero.
+    """
+
+    pressures: Floats
+    directions: Floats
+    amplitude: int
+
+
+@dataclass
+class Gravity:
+    """An acceleration (3,) of all mass."""
+
+    acceleration: Floats
+    amplitude: int
+
+
+@dataclass
+class Supports(NodeRows):
+    """`held[row, component]` (n, 6) marks the freedoms, in the node's own axes, that stay where they are."""
+
+    held: Booleans
+
+    @classmethod
+    def none(cls) -> "Supports":
+        return cls(np.zeros(0, np.int32), np.zeros((0, 6), bool))
+
+
+@dataclass
+class Motion(NodeRows):
+    """A prescribed `displacement`, `velocity` or `acceleration` of components 0 to 5, in the node's own axes.
+
+    It overrides a support. Motions of one freedom add up, and are all of one kind.
+    """
+
+    components: Integers
+    values: Floats
+    kind: str
+    amplitude: int
+
+
+@dataclass
+class InitialCondition(NodeRows):
+    """Initial values (n, 3) of `displacement`, `rotation`, `velocity` or `angular_velocity`. Rows add up."""
+
+    quantity: str
+    vectors: Floats
+
+
+@dataclass
+class Step:
+    """One subcase. It starts where the one before ended. A `duration` of 0 means that the deck gives none.
+
+    Frames are written every `frame_interval` from the subcase's start, and at its end.
+    """
+
+    id: int
+    duration: float
+    frame_interval: float
+    label: str = ""
+    supports: Supports = field(default_factory=Supports.none)
+    motions: list[Motion] = field(default_factory=list)
+    loads: list[NodalLoad | FollowerLoad | Pressure] = field(default_factory=list)
+    gravity: list[Gravity] = field(default_factory=list)
