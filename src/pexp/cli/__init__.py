@@ -1,0 +1,1 @@
+"""The command line. Private, but for the command and its flags."""

@@ -1,0 +1,79 @@
+"""What the solver asks of an element formulation, and the pieces that all formulations share."""
+
+from typing import Any, NamedTuple, Protocol
+
+from pexp.materials.law import Law
+from pexp.model.model import Controls
+from pexp.model.parts import Part
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes, select, sqrt
+from pexp.simd.nodes import Clock, Nodes
+from pexp.simd.state import Pack, State
+
+INVERTED = -1.0  # the stable step of an element that has turned inside out
+
+
+class Setting(NamedTuple):
+    """All that a formulation is built from. `tracks_strain` asks it to integrate the total strain."""
+
+    part: Part
+    law: Law
+    density: float
+    controls: Controls
+    tracks_strain: bool
+
+
+class ElementState(State):
+    """What every element remembers. An attribute that is named like one of `Cells.values` starts from it."""
+
+    mass: Lanes
+    stable_step: Lanes
+    internal_energy: Lanes
+    hourglass_energy: Lanes
+    damping_energy: Lanes
+
+
+class Measures(State):
+    """The undeformed element. Its mass, rotary inertia and scales are shared equally by its corners.
+
+    `length` is the distance that a wave crosses in the undamped stable step. The scales are the sums
+    over the corners of the force, and of the moment, that a strain of one would cause.
+    """
+
+    length: Lanes
+    rotary_inertia: Lanes
+    force_scale: Lanes
+    moment_scale: Lanes
+
+
+class Formulation(Protocol):
+    """A NamedTuple of one part's constants, with a class method `build(setting)`."""
+
+    @property
+    def Report(self) -> Any:
+        """The `State` that `report` fills; its attributes are named as the results are."""
+
+    def sections(self) -> dict[str, type[State]]:
+        """The states in a pack, in order, by the prefix of their names. The first derives from `ElementState`."""
+
+    def prepare(self, pack: Pack, nodes: Nodes, measures: Measures) -> None:
+        """Set the mass and whatever else does not start at zero, and measure the element."""
+
+    def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
+        """Take the state through the last step, add the forces to the nodes, and return the stable step.
+
+        The last step may be zero. An inverted element returns INVERTED, and should keep its forces finite.
+        """
+
+    def report(self, pack: Pack, nodes: Nodes, report: Any) -> None:
+        """Give the results, in the basic system."""
+
+
+@inlined
+def stable_step(stiffness: Lanes, damping: Lanes, measure: Lanes) -> Lanes:
+    """The limit of central differences for x'' + damping x' + stiffness x = 0, with the damping lagged.
+
+    It solves stiffness dt^2 / 4 + damping dt / 2 = 1, which is (2 / w)(sqrt(1 + xi^2) - xi) in terms of the
+    frequency and the damping ratio (Autodesk Explicit User's Manual, 3.2). `measure` is the signed volume.
+    """
+    return select(measure < 0.0, INVERTED, 4.0 / (damping + sqrt(damping * damping + 4.0 * stiffness)))

@@ -1,0 +1,28 @@
+"""What a job is asked to do, and where its files go."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+TRANSLATED = ".inp.xml"
+
+
+@dataclass(frozen=True)
+class Options:
+    deck: Path
+    output: Path | None = None
+    check: bool = False
+    duration: float | None = None
+    subcase: int | None = None
+
+    @property
+    def is_translated(self) -> bool:
+        return self.deck.name.lower().endswith(TRANSLATED)
+
+    @property
+    def stem(self) -> Path:
+        """The path of the job's files, without their endings."""
+        name = self.deck.name[: -len(TRANSLATED)] if self.is_translated else self.deck.stem
+        return (self.output or self.deck.parent) / (name or "model")
+
+    def file(self, ending: str) -> Path:
+        return self.stem.with_name(self.stem.name + ending)

@@ -1,0 +1,76 @@
+"""The root's work before the ranks start: translate, check, and partition."""
+
+import contextlib
+import dataclasses
+import math
+import os
+from collections.abc import Iterator
+
+from pexp.deck.reader import read_deck
+from pexp.errors import DeckError
+from pexp.job.options import TRANSLATED, Options
+from pexp.locks import exclusive
+from pexp.model.model import Model
+from pexp.model.storage import read_model, write_model
+
+_WRITTEN = (".out", ".vtkhdf", ".frames", ".lock")  # the endings that a deck's own could clash with
+
+
+def read_input(options: Options) -> Model:
+    """The model that the job is to run. Nothing is written, so a faulty deck costs no earlier results."""
+    if options.duration is not None and not 0.0 < options.duration < math.inf:
+        raise DeckError(f"The duration is {options.duration}. Give a positive time.")
+    if options.is_translated:
+        model = _override(read_model(options.deck), options)
+    else:
+        model = read_deck(options.deck, duration=options.duration, subcase=options.subcase)
+    if any(options.file(ending).resolve() == options.deck.resolve() for ending in _WRITTEN):
+        raise DeckError(f"{options.deck}: the run would write over its own deck. Rename it, or give -o DIR.")
+    return model
+
+
+def require_runnable(model: Model, options: Options) -> None:
+    if not any(len(cells.ids) for cells in model.mesh.cells):
+        raise DeckError(f"{options.deck}: the model has no elements. Add some, or INCLUDE the mesh.")
+    if untimed := [step.id for step in model.steps if not step.duration]:
+        raise DeckError(
+            f"{options.deck}: subcase {untimed[0]} has no duration. Select a TSTEPNL, or give --duration T."
+        )
+
+
+def _override(model: Model, options: Options) -> Model:
+    if options.subcase is not None:
+        known = ", ".join(str(step.id) for step in model.steps)
+        model.steps = [step for step in model.steps if step.id == options.subcase]
+        if not model.steps:
+            raise DeckError(f"{options.deck}: there is no subcase {options.subcase}. Choose from {known}.")
+    for index, step in enumerate(model.steps if options.duration else ()):
+        assert options.duration is not None
+        share = step.frame_interval / step.duration if step.duration else 0.1
+        model.steps[index] = dataclasses.replace(
+            step, duration=options.duration, frame_interval=share * options.duration
+        )
+    return model
+
+
+@contextlib.contextmanager
+def claim_files(options: Options) -> Iterator[None]:
+    """Make the job's folder, and keep other runs out of its files."""
+    folder = options.stem.parent
+    with contextlib.ExitStack() as held:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            if not os.access(folder, os.W_OK | os.X_OK):
+                raise PermissionError(13, "Permission denied")
+            held.enter_context(exclusive(options.file(".lock"), wait=False))
+        except BlockingIOError:
+            raise DeckError(f"{options.stem}: another run is using these files. Wait for it, or give -o DIR.") from None
+        except OSError as error:
+            raise DeckError(f"{folder}: cannot write there ({error.strerror}). Give -o DIR.") from None
+        held.callback(options.file(".lock").unlink, missing_ok=True)
+        yield
+
+
+def store_translation(model: Model, options: Options) -> None:
+    if options.file(TRANSLATED).resolve() != options.deck.resolve():
+        write_model(model, options.stem)

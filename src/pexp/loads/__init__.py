@@ -1,0 +1,1 @@
+"""Applied loads, and the functions of time that scale them. Private."""

@@ -1,0 +1,59 @@
+"""The loads of one subcase on one rank."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from pexp.arrays import Floats, Integers
+from pexp.loads.amplitudes import Amplitudes
+from pexp.loads.load import LoadContext, LoadState, load_sections
+from pexp.loads.point import FixedForce, FixedState, FollowerForce, FollowerState
+from pexp.loads.pressure import FacePressure, PressureState
+from pexp.model.steps import FollowerLoad, NodalLoad, Pressure, Step
+from pexp.simd.block import Block, Update
+from pexp.simd.nodes import Nodes
+
+# For each kind of load in the model: its kernel, its state (named as the load's arrays are), and its loaded corners.
+_KINDS: dict[type, tuple[Any, type[LoadState], int]] = {
+    NodalLoad: (FixedForce, FixedState, 1),
+    FollowerLoad: (FollowerForce, FollowerState, 1),
+    Pressure: (FacePressure, PressureState, 4),
+}
+
+
+class AppliedLoads:
+    """`blocks` has one block for each of the subcase's loads, on every rank, even where it is empty."""
+
+    def __init__(self, step: Step, nodes: Nodes, amplitudes: Amplitudes, gravity: Floats) -> None:
+        self.blocks: list[Block] = []
+        self._amplitudes, self._gravity = amplitudes, gravity
+        self._accelerations = [(load.amplitude, np.append(load.acceleration, 0.0)) for load in step.gravity]
+        self._updates: list[Update] = []
+        self._corners: list[tuple[Block, int, bool]] = []
+        for load in step.loads:
+            kernel, state, corners = _KINDS[type(load)]
+            rotational = getattr(load, "rotational", False)
+            assert load.origin is not None
+            block = Block([kernel(load.amplitude)], load_sections(state, corners), load.nodes, load.origin, nodes.sink)
+            for name in block.layout.keys() & vars(load).keys():
+                block.write(name, getattr(load, name)[block.order])
+            freedoms = nodes.rotation if rotational else nodes.translation
+            self._updates += block.bind(LoadContext(nodes.position, freedoms, amplitudes.values))
+            self._corners += [(block, corner, rotational) for corner in range(corners)]
+            self.blocks.append(block)
+
+    def apply(self, time: float, last_step: float) -> None:
+        """Add the loads to the nodal forces, and set the row `gravity`, which acts as an acceleration."""
+        if self._updates or self._accelerations:
+            self._amplitudes.evaluate(time)
+        for update in self._updates:
+            update(time, last_step, 0.0)
+        if self._accelerations:
+            self._gravity[:] = sum(self._amplitudes.values[k] * vector for k, vector in self._accelerations)
+
+    def terms(self, rotational: bool, component: int) -> Iterator[tuple[Integers, Floats]]:
+        """The nodes, and one component of the forces or moments that were last put on them."""
+        for block, corner, is_moment in self._corners:
+            if is_moment == rotational:
+                yield block.corner(corner), block.read(f"corner{corner}.force")[:, component]

@@ -1,0 +1,80 @@
+"""The text log, `model.out`."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from pexp.model.model import Model
+from pexp.solver.energy import TERMS
+from pexp.solver.survey import CriticalElement, Survey
+
+FORMAT_VERSION = 1
+_COLUMN = 13
+
+
+def _row(cells: Iterable[Any]) -> str:
+    return "".join(
+        f" {cell:>{_COLUMN - 1}.5g}" if isinstance(cell, float) else f" {cell:>{_COLUMN - 1}}" for cell in cells
+    )
+
+
+def table(title: str, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
+    return "\n".join([f"\n{title}", _row(header), *map(_row, rows)])
+
+
+def printable(text: str) -> str:
+    """Text from a deck must not move the cursor of whoever reads it."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else repr(letter)[1:-1] for letter in text)
+
+
+def describe_input(model: Model) -> str:
+    lines = [f"Title: {model.title}"] if model.title else []
+    lines.append(table("Entries", ["entry", "count"], sorted(model.entry_counts.items())))
+    steps = [(step.id, step.duration, step.frame_interval, step.label) for step in model.steps]
+    lines.append(table("Subcases", ["subcase", "duration", "frame every", "label"], steps))
+    if model.notes:
+        lines += ["\nNotes", *(f"  {note}" for note in model.notes)]
+    return "\n".join(lines)
+
+
+def describe_critical(elements: list[CriticalElement]) -> str:
+    rows = ((element.id, element.part, element.stable_step) for element in elements)
+    return table("Critical elements", ["element", "part", "stable step"], rows)
+
+
+def describe_survey(survey: Survey) -> str:
+    spreads = [f"{which} {what}" for what in ("step", "length") for which in ("min", "mean", "max")]
+    rows = ((part.id, part.elements, part.mass, *part.stable_step, *part.length) for part in survey.parts)
+    center = ", ".join(f"{coordinate:.6g}" for coordinate in survey.center_of_mass)
+    return "\n".join(
+        [
+            table("Parts", ["part", "elements", "mass", *spreads], rows),
+            describe_critical(survey.critical_elements),
+            f"\nMass {survey.mass:.6g}, with its centre at ({center})",
+        ]
+    )
+
+
+class Log:
+    """With no path, as on all ranks but the root, it writes nothing. Each line reaches the file at once."""
+
+    def __init__(self, path: Path | None) -> None:
+        self._file = path.open("w", encoding="utf-8", buffering=1) if path else None
+        self._in_balance = False
+
+    def write(self, text: str) -> None:
+        self._in_balance = False
+        if self._file:
+            print(printable(text), file=self._file)
+
+    def write_balance(self, increment: int, time: float, step: float, energy: dict[str, float]) -> None:
+        if not self._file:
+            return
+        if not self._in_balance:
+            self.write(table("Energy balance", ["increment", "time", "step", *TERMS, "error %"], []))
+        print(_row([increment, time, step, *(energy[term] for term in TERMS), 100 * energy["error"]]), file=self._file)
+        self._in_balance = True
+
+    def close(self) -> None:
+        if self._file:
+            self._file.close()

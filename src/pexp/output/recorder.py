@@ -1,0 +1,53 @@
+"""Writes the solver's samples: frames, histories and the energy table."""
+
+import functools
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+from pexp.output.frames import FrameWriter
+from pexp.parallel.global_order import GlobalOrder
+
+from pexp.arrays import Floats
+from pexp.model.requests import ELEMENT_RESULTS, History
+from pexp.output.histories import Histories
+from pexp.solver.readings import ElementReader, NodalReader, row_shape
+from pexp.solver.solver import Sample, Solver
+
+
+class Recorder:
+    """Every rank records each sample. The energy table is kept on the root alone."""
+
+    def __init__(self, solver: Solver, stem: Path, fields: list[str], histories: list[History]) -> None:
+        body, communicator = solver.body, solver.communicator
+        self._solver = solver
+        nodal, element = NodalReader(solver), ElementReader(solver)
+        owned = np.flatnonzero(body.owned).astype(np.int32)
+        self._nodal = {
+            name: ((3,), functools.partial(nodal.read, name, owned)) for name in fields if nodal.offers(name)
+        }
+        names = [name for field in fields if field in ELEMENT_RESULTS for name in element.offered(field)]
+        self._element = {name: (row_shape(name), functools.partial(element.read, name)) for name in names}
+        node_order = GlobalOrder(communicator, body.node_rows[owned], body.grid_count)
+        element_order = GlobalOrder(communicator, element.rows(), body.element_count)
+        self._frames = FrameWriter(communicator, stem, node_order, element_order)
+        self._histories = Histories(solver, stem.with_name(stem.name + ".his.xml"), histories)
+        self._table: defaultdict[str, list[float]] = defaultdict(list)
+
+    def record(self, sample: Sample) -> None:
+        solver = self._solver
+        figures = sample.energy | {"time_step": solver.allowed_step}
+        if solver.communicator.is_root:
+            for name, value in ({"time": solver.clock.time} | figures).items():
+                self._table[name].append(value)
+        self._histories.record(solver.clock.time, figures)
+        if sample.is_frame:
+            self._histories.flush()
+            self._frames.write(solver.clock.time, self._nodal, self._element, self._columns())
+
+    def close(self) -> None:
+        self._histories.flush()
+        self._frames.close(self._columns())
+
+    def _columns(self) -> dict[str, Floats]:
+        return {name: np.array(column) for name, column in self._table.items()}

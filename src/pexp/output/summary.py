@@ -1,0 +1,59 @@
+"""The run in figures, `model.summary.json`."""
+
+import json
+import math
+import sys
+from pathlib import Path
+from typing import Any
+
+from pexp.simd.kernels import compilation
+from pexp.solver.solver import Solver
+
+FORMAT_VERSION = 1
+
+
+def memory_bytes() -> tuple[int, int]:
+    """The most memory that this process has held, and what it holds now."""
+    try:
+        status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
+        return int(status["VmHWM"].split()[0]) * 1024, int(status["VmRSS"].split()[0]) * 1024
+    except (OSError, KeyError):
+        import resource
+
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+        return peak, peak
+
+
+def summarize(solver: Solver, status: str, warnings: list[str], compiled_before: float) -> dict[str, Any]:
+    """Every rank takes part. The seconds are the root's, except where a rank's share is listed."""
+    communicator, body, stopwatch = solver.communicator, solver.body, solver.stopwatch
+    compiling = compilation.seconds - compiled_before
+    seconds = (
+        {"setup": 0.0, "output": 0.0} | stopwatch.seconds | {"compile": compiling, "loop": stopwatch.loop_seconds()}
+    )
+    seconds["setup"] = max(seconds["setup"] - compiling, 0.0)
+    peaks, resident, waits = zip(*communicator.allgather((*memory_bytes(), seconds["wait"])), strict=True)
+    return {
+        "format_version": FORMAT_VERSION,
+        "status": status,
+        "ranks": communicator.size,
+        "grids": body.grid_count,
+        "elements": body.element_count,
+        "increments": solver.increments,
+        "time": solver.clock.time,
+        "mass": body.survey.mass,
+        "added_mass": 0.0,
+        "center_of_mass": body.survey.center_of_mass,
+        "initial_time_step": solver.initial_step if math.isfinite(solver.initial_step) else None,
+        "warnings": warnings,
+        "peak_memory_bytes": list(peaks),
+        "loop_memory_bytes": list(resident),
+        "seconds": seconds,
+        "wait_seconds": list(waits),
+    }
+
+
+def write_summary(path: Path, summary: dict[str, Any]) -> None:
+    draft = path.with_name(path.name + ".draft")
+    draft.write_text(json.dumps(summary, indent=2) + "\n")
+    draft.replace(path)

@@ -1,0 +1,104 @@
+"""Completing sums at the nodes that ranks share."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+from pexp.parallel.communicator import Communicator
+
+from pexp.arrays import Booleans, Floats, Integers
+from pexp.model.subdomain import Neighbour
+from pexp.simd.fields import load_row, store_row
+from pexp.simd.kernels import Kernel
+from pexp.simd.nodes import Freedoms, Nodes
+
+_FORCE_TAG, _VALUE_TAG = 1, 2
+_HEADROOM = 2.0**20  # the number of terms that may meet at one node
+
+Terms = Callable[[], Iterable[tuple[Integers, Floats]]]
+
+
+class Halo:
+    """Combines nodal values over the ranks, for set-up and output. Every rank must take part in each call."""
+
+    def __init__(self, communicator: Communicator, neighbours: list[Neighbour], node_count: int) -> None:
+        self.communicator, self.neighbours, self._node_count = communicator, neighbours, node_count
+        self.shared: Booleans = np.zeros(node_count, bool)
+        for neighbour in neighbours:
+            self.shared[neighbour.nodes] = True
+
+    def combine(self, values: Floats, operation: np.ufunc) -> None:
+        sends = {neighbour.rank: values[neighbour.nodes] for neighbour in self.neighbours}
+        receives = {rank: np.empty_like(sent) for rank, sent in sends.items()}
+        exchange = self.communicator.exchange(sends, receives, _VALUE_TAG)
+        exchange.start()
+        exchange.wait()
+        exchange.close()
+        for neighbour in self.neighbours:
+            values[neighbour.nodes] = operation(values[neighbour.nodes], receives[neighbour.rank])
+
+    def total(self, terms: Terms) -> Floats:
+        """The sum at each node of the pairs (nodes, values) that `terms()` yields, to the same bits in any order.
+
+        Each term is split over two grids, set by the largest term at its node, on which sums are exact.
+        """
+        largest, coarse, fine = (np.zeros(self._node_count) for _ in range(3))
+        for nodes, values in terms():
+            np.maximum.at(largest, nodes, abs(values))
+        self.combine(largest, np.maximum)
+        bias = np.ldexp(3 * _HEADROOM, np.frexp(largest)[1], out=largest)
+        for nodes, values in terms():
+            first, second = bias[nodes], bias[nodes] * (4 * _HEADROOM * 2.0**-53)
+            rounded = (values + first) - first
+            np.add.at(coarse, nodes, rounded)
+            np.add.at(fine, nodes, ((values - rounded) + second) - second)
+        self.combine(coarse, np.add)
+        self.combine(fine, np.add)
+        return coarse + fine
+
+
+@Kernel
+def _copy_out(freedoms: Freedoms, nodes: Integers, places: Integers, buffer: Floats) -> None:
+    for k in range(len(nodes)):
+        store_row(buffer, places[k], load_row(freedoms.force, nodes[k]) - freedoms.bias[nodes[k]])
+
+
+@Kernel
+def _add_in(freedoms: Freedoms, nodes: Integers, places: Integers, buffer: Floats) -> None:
+    for k in range(len(nodes)):
+        store_row(freedoms.force, nodes[k], load_row(freedoms.force, nodes[k]) + load_row(buffer, places[k]))
+
+
+class ForceExchange:
+    """The exchange of each increment: one message to each neighbour, with its forces and then its moments.
+
+    Partial sums lie on their node's grid, so adding them is exact and every holder gets the same total.
+    """
+
+    def __init__(self, halo: Halo, nodes: Nodes) -> None:
+        lists = [(n.nodes, n.nodes[n.nodes < nodes.rotation.count]) for n in halo.neighbours]
+        lengths = [len(chosen) for pair in lists for chosen in pair]
+        ends = np.cumsum([0, *lengths])
+        sent, received = np.zeros((ends[-1], 4)), np.zeros((ends[-1], 4))
+        spans = {n.rank: slice(ends[2 * k], ends[2 * k + 2]) for k, n in enumerate(halo.neighbours)}
+        sends, receives = ({rank: buffer[span] for rank, span in spans.items()} for buffer in (sent, received))
+        self._exchange = halo.communicator.exchange(sends, receives, _FORCE_TAG)
+        self._before, self._after = [], []
+        for kind, freedoms in enumerate((nodes.translation, nodes.rotation)):
+            places = np.flatnonzero(np.repeat(np.arange(len(lengths)) % 2, lengths) == kind).astype(np.uint32)
+            if len(places):
+                chosen = np.concatenate([pair[kind] for pair in lists]).astype(np.uint32)
+                self._before.append(_copy_out.bind(freedoms, chosen, places, sent))
+                self._after.append(_add_in.bind(freedoms, chosen, places, received))
+
+    def start(self) -> None:
+        for copy_out in self._before:
+            copy_out()
+        self._exchange.start()
+
+    def finish(self) -> None:
+        self._exchange.wait()
+        for add_in in self._after:
+            add_in()
+
+    def close(self) -> None:
+        self._exchange.close()

@@ -1,0 +1,1 @@
+"""Splits a model into subdomains, and hands each rank its own. Private."""

@@ -1,0 +1,35 @@
+"""What can be told only from the whole model and the catalogue of elements together."""
+
+import numpy as np
+
+from pexp.arrays import Integers
+from pexp.model.model import Model
+from pexp.partition.subdomains import rotating_nodes
+
+
+def idle_freedoms(model: Model) -> list[str]:
+    """Warnings of loads and motions on freedoms that no element has. Those freedoms are left at rest."""
+    attached, rotating = np.zeros(len(model.mesh.grid_ids), bool), rotating_nodes(model)
+    for cells in model.mesh.cells:
+        attached[cells.nodes] = True
+    forces, moments, turns = [], [], []
+    for step in model.steps:
+        for load in step.loads:
+            nodes = load.nodes.ravel() if hasattr(load, "pressures") else load.nodes[:, 0]
+            if getattr(load, "rotational", False):
+                moments.append(nodes[~rotating[nodes]])
+            else:
+                forces.append(nodes[~attached[nodes]])
+        for motion in step.motions:
+            turns.append(motion.nodes[(motion.components >= 3) & (motion.values != 0) & ~rotating[motion.nodes]])
+
+    def warn(found: list[Integers], text: str) -> list[str]:
+        ids = np.unique(model.mesh.grid_ids[np.concatenate(found)]) if found else ()
+        more = f" and {len(ids) - 1} more" if len(ids) > 1 else ""
+        return [f"Grid {ids[0]}{more}: {text}"] if len(ids) else []
+
+    return [
+        *warn(forces, "a force has no effect, because no element is attached. Load a grid of the mesh."),
+        *warn(moments, "a moment has no effect, because no element there has rotations. Use a pair of forces."),
+        *warn(turns, "a prescribed rotation has no effect, because no element there has rotations."),
+    ]

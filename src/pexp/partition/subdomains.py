@@ -1,0 +1,119 @@
+"""From a whole model to one subdomain for each rank."""
+
+import dataclasses
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+import pexp_partitioner as partitioner
+from pexp.arrays import Booleans, Floats, Integers
+from pexp.elements.catalogue import entry_for
+from pexp.model.mesh import Cells
+from pexp.model.model import Model
+from pexp.model.rows import ItemRows, NodeRows
+from pexp.model.subdomain import Neighbour, Subdomain
+
+
+def rotating_nodes(model: Model) -> Booleans:
+    """The nodes of elements that have rotational freedoms."""
+    rotating = np.zeros(len(model.mesh.grid_ids), bool)
+    for cells in model.mesh.cells:
+        rotating[cells.nodes[_by_part(model, cells, lambda entry: entry.rotates).astype(bool)]] = True
+    return rotating
+
+
+class Partition:
+    """Elements go to ranks by METIS. Any other item, such as a loaded face, goes where its first node is."""
+
+    def __init__(self, model: Model, ranks: int) -> None:
+        self._model, mesh = model, model.mesh
+        node_count = len(mesh.grid_ids)
+        costs = [_by_part(model, cells, lambda entry: entry.cost) for cells in mesh.cells]
+        assigned = partitioner.split([cells.nodes for cells in mesh.cells], costs, node_count, ranks)
+        rank_of_node = np.zeros(node_count, np.int32)
+        for cells, rank_of_cell in zip(mesh.cells, assigned, strict=True):
+            rank_of_node[cells.nodes] = rank_of_cell[:, None]
+        others = [rows for rows in _rows_in(model) if isinstance(rows, ItemRows) and not isinstance(rows, Cells)]
+        assigned = [*assigned, *(rank_of_node[rows.nodes[:, 0]] for rows in others)]
+        items: list[ItemRows] = [*mesh.cells, *others]
+
+        self.halos = partitioner.halos([rows.nodes for rows in items], assigned, node_count, ranks)
+        self.costs = sum(np.bincount(rank, cost, ranks) for rank, cost in zip(assigned, costs, strict=False))
+        self._shares = {
+            id(rows): np.split(np.argsort(rank, kind="stable"), np.cumsum(np.bincount(rank, minlength=ranks))[:-1])
+            for rows, rank in zip(items, assigned, strict=True)
+        }
+        self._rotating = rotating_nodes(model)
+        self._element_ids = mesh.element_ids()
+        self._parts_by_shape = [np.unique(cells.parts).tolist() for cells in mesh.cells]
+        self._local = np.full(node_count, -1, np.int32)
+
+    def subdomain(self, rank: int) -> Subdomain:
+        """Nodes and elements are renumbered along a space-filling curve, which keeps kernels in the cache."""
+        halo, mesh = self.halos[rank], self._model.mesh
+        order = partitioner.curve_order(mesh.coordinates[halo.nodes])
+        order = order[np.argsort(~self._rotating[halo.nodes[order]], kind="stable")]
+        held = halo.nodes[order].astype(np.int32)
+        self._local[held] = np.arange(len(held))
+        model = _rebuild(self._model, lambda rows: self._restrict(rows, rank))
+        model.mesh.grid_ids, model.mesh.coordinates = mesh.grid_ids[held], mesh.coordinates[held]
+        neighbours = [Neighbour(int(other), self._local[nodes]) for other, nodes in sorted(halo.neighbours.items())]
+        self._local[held] = -1
+        rotating = int(self._rotating[held].sum())
+        counts = len(mesh.grid_ids), len(self._element_ids)
+        return Subdomain(model, held, halo.owned[order], rotating, neighbours, self._parts_by_shape, *counts)
+
+    def _restrict(self, rows: NodeRows | ItemRows, rank: int) -> NodeRows | ItemRows:
+        if isinstance(rows, NodeRows):
+            share = _take(rows, np.flatnonzero(self._local[rows.nodes] >= 0))
+        else:
+            chosen = self._shares[id(rows)][rank]
+            chosen = chosen[partitioner.curve_order(_centres(self._model.mesh.coordinates, rows.nodes, chosen))]
+            share = _take(rows, chosen)
+            origin = np.searchsorted(self._element_ids, share.ids) if isinstance(rows, Cells) else chosen
+            share.origin = origin.astype(np.int32)
+        share.nodes = self._local[share.nodes]
+        return share
+
+
+def _by_part(model: Model, cells: Cells, value: Callable[[Any], float]) -> Floats:
+    """Something of each element's entry in the catalogue."""
+    parts = {part.id: part for part in model.parts}
+    ids, index = np.unique(cells.parts, return_inverse=True)
+    return np.array([value(entry_for(cells.shape, parts[part])) for part in ids], float)[index]
+
+
+def _centres(coordinates: Floats, nodes: Integers, chosen: Integers) -> Floats:
+    centres = np.zeros((len(chosen), 3))
+    for corner in nodes.T:
+        centres += coordinates[corner[chosen]]
+    return centres / nodes.shape[1]
+
+
+def _take(rows: Any, chosen: Integers) -> Any:
+    def take(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {name: take(part) for name, part in value.items()}
+        return value[chosen] if isinstance(value, np.ndarray) else value
+
+    return dataclasses.replace(rows, **take(vars(rows)))
+
+
+def _rows_in(tree: Any) -> Iterator[NodeRows | ItemRows]:
+    if isinstance(tree, NodeRows | ItemRows):
+        yield tree
+    elif isinstance(tree, list) or dataclasses.is_dataclass(tree):
+        for branch in tree if isinstance(tree, list) else vars(tree).values():
+            yield from _rows_in(branch)
+
+
+def _rebuild(tree: Any, change: Callable[[NodeRows | ItemRows], Any]) -> Any:
+    """A copy of a tree of lists and dataclasses, with `change` applied to its bulk data."""
+    if isinstance(tree, NodeRows | ItemRows):
+        return change(tree)
+    if isinstance(tree, list):
+        return [_rebuild(branch, change) for branch in tree]
+    if dataclasses.is_dataclass(tree) and not isinstance(tree, type):
+        return dataclasses.replace(tree, **{name: _rebuild(branch, change) for name, branch in vars(tree).items()})
+    return tree

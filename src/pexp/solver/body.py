@@ -1,0 +1,86 @@
+"""The nodes and elements of one rank, ready to move."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pexp.arrays import Floats, Integers
+from pexp.model.steps import InitialCondition
+from pexp.model.subdomain import Subdomain
+from pexp.parallel.communicator import Communicator
+from pexp.parallel.halo import Halo
+from pexp.simd.nodes import Nodes
+from pexp.solver.element_blocks import build_blocks
+from pexp.solver.integrator import Integrator
+from pexp.solver.survey import Survey, take_survey
+
+_SLOWLY = 2.0**100  # a time so long that no rate matters, by which it is exact to divide
+
+
+class Body:
+    """`integrators` has the translations, and the rotations if any rank has some. Every rank builds one together."""
+
+    def __init__(self, subdomain: Subdomain, communicator: Communicator) -> None:
+        model, mesh = subdomain.model, subdomain.model.mesh
+        self.communicator = communicator
+        self.grid_ids, self.node_rows, self.owned = mesh.grid_ids, subdomain.node_rows, subdomain.owned
+        self.grid_count, self.element_count = subdomain.grid_count, subdomain.element_count
+        self.local_axes = mesh.local_axes
+        self.nodes = nodes = Nodes.at_rest(mesh.coordinates, subdomain.rotating)
+        self.halo = Halo(communicator, subdomain.neighbours, len(mesh.grid_ids))
+        self.blocks = build_blocks(subdomain, nodes, self.halo.shared)
+        self.border_updates = [update for block in self.blocks for update in block.bind(nodes, urgent=True)]
+        self.interior_updates = [update for block in self.blocks for update in block.bind(nodes, urgent=False)]
+
+        measures = [block.prepare(nodes) for block in self.blocks]
+
+        def lump(name: str) -> Floats:
+            return self.lump([measured[name] for measured in measures])
+
+        self.integrators = [Integrator(nodes.translation, nodes.position, False, model.controls.mass_damping)]
+        self.integrators[0].set_inertia(lump("mass"), lump("force_scale"))
+        if any(communicator.allgather(subdomain.rotating)):
+            self.integrators.append(Integrator(nodes.rotation, nodes.orientation, True, model.controls.mass_damping))
+            self.integrators[1].set_inertia(lump("rotary_inertia"), lump("moment_scale"))
+
+        self._update_without_moving(0.0)
+        self.survey: Survey = take_survey(communicator, self.blocks, measures, nodes.position)
+        self._set_initial_conditions(model.initial_conditions)
+
+    def lump(self, values: list[Floats]) -> Floats:
+        """The nodal sums of a value of the elements, given block by block, that their corners share."""
+
+        def terms() -> Iterator[tuple[Integers, Floats]]:
+            for block, of_block in zip(self.blocks, values, strict=True):
+                yield from block.corner_shares(of_block)
+
+        return self.halo.total(terms)
+
+    def _update_without_moving(self, last_step: float) -> None:
+        """Take the elements through a step, and drop their forces."""
+        for update in self.border_updates + self.interior_updates:
+            update(0.0, last_step, 0.0)
+        for integrator in self.integrators:
+            count = integrator.freedoms.count
+            integrator.freedoms.force[:count] = integrator.freedoms.bias[:count, None]
+
+    def _set_initial_conditions(self, conditions: list[InitialCondition]) -> None:
+        """An initial displacement strains the elements as one slow increment would. Massless nodes stay at rest."""
+
+        def set_velocities(quantities: tuple[str, str], scale: float) -> None:
+            for integrator, quantity in zip(self.integrators, quantities, strict=False):
+                velocity = integrator.freedoms.velocity
+                velocity[: integrator.freedoms.count] = 0.0
+                for condition in conditions:
+                    if condition.quantity == quantity:
+                        moves = integrator.freedoms.inverse_mass[condition.nodes] > 0.0
+                        np.add.at(velocity[:, :3], condition.nodes[moves], scale * condition.vectors[moves])
+
+        if any(condition.quantity in ("displacement", "rotation") for condition in conditions):
+            parts = 64  # the turn of a quaternion in one drift is a series for small angles
+            set_velocities(("displacement", "rotation"), 1 / _SLOWLY)
+            self.integrators[0].drift(_SLOWLY)
+            for integrator in self.integrators[1:] * parts:
+                integrator.drift(_SLOWLY / parts)
+            self._update_without_moving(_SLOWLY)
+        set_velocities(("velocity", "angular_velocity"), 1.0)

@@ -1,0 +1,61 @@
+"""The energy balance."""
+
+import math
+from collections.abc import Callable
+
+from pexp.arrays import Integers
+from pexp.parallel.communicator import Communicator
+from pexp.simd.totals import new_totals, value_of
+
+HELD = ("kinetic", "internal", "hourglass", "contact", "damping")
+TERMS = (*HELD, "external")
+_RUNAWAY = 1000.0  # stable central differences can overstate the energy of the highest mode some tenfold
+
+
+class EnergyBalance:
+    """Energy held or lost (HELD) against the energy at the start plus the `external` work.
+
+    Sources register functions that add their share to `total(term)`. `lasting` ones stay for the whole run,
+    and `passing` ones for a subcase; `carried` is what earlier subcases have left.
+    """
+
+    def __init__(self, communicator: Communicator) -> None:
+        self._communicator = communicator
+        self._totals = new_totals(len(TERMS))
+        self.lasting: list[Callable[[], None]] = []
+        self.passing: list[Callable[[], None]] = []
+        self.carried = dict.fromkeys(TERMS, 0.0)
+        self.initial = math.nan
+        self.largest = 0.0
+        self.supplied = 0.0
+
+    def total(self, term: str) -> Integers:
+        return self._totals[TERMS.index(term)]
+
+    def _add_up(self, sources: list[Callable[[], None]]) -> dict[str, float]:
+        self._totals[:] = 0
+        for add in sources:
+            add()
+        self._communicator.add(self._totals)
+        return {term: value_of(total) + self.carried[term] for term, total in zip(TERMS, self._totals, strict=True)}
+
+    def terms(self) -> dict[str, float]:
+        return self._add_up(self.lasting + self.passing)
+
+    def sample(self) -> dict[str, float]:
+        """All terms, and the `error`: the imbalance as a share of the largest energy so far."""
+        terms = self.terms()
+        held = sum(terms[term] for term in HELD)
+        if math.isnan(self.initial):
+            self.initial = held - terms["external"]
+        self.supplied = max(self.supplied, self.initial + abs(terms["external"]))
+        self.largest = max(self.largest, held, self.supplied)
+        return terms | {"error": (held - self.initial - terms["external"]) / (self.largest or 1.0)}
+
+    def has_run_away(self, terms: dict[str, float]) -> bool:
+        """Whether the model holds far more energy than it was ever given, or no number at all."""
+        held = sum(abs(terms[term]) for term in HELD)
+        return not math.isfinite(held) or held > _RUNAWAY * self.supplied > 0.0
+
+    def close_subcase(self) -> None:
+        self.carried, self.passing = self._add_up(self.passing), []

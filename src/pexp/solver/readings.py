@@ -1,0 +1,159 @@
+"""Results by name, read from the solver at a sample."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from pexp.arrays import Floats, Integers
+from pexp.model.requests import ELEMENT_RESULTS
+from pexp.simd.block import unpack
+from pexp.simd.kernels import Kernel
+from pexp.simd.machine import WIDTH, aligned_zeros
+from pexp.simd.nodes import Nodes
+from pexp.simd.state import Packs, layout, pack_at, view
+from pexp.simd.table import Table, record
+from pexp.solver.element_blocks import ElementBlock
+from pexp.solver.solver import Solver
+
+SURFACES = ("_top", "_bottom")
+_CHUNK = 256  # packs
+
+# Each result of the rotations, and the result of the translations that is found in the same way.
+_TWINS = {
+    "rotation": "displacement",
+    "angular_velocity": "velocity",
+    "angular_acceleration": "acceleration",
+    "reaction_moment": "reaction",
+    "applied_moment": "applied_load",
+}
+
+
+def von_mises(stress: Floats) -> Floats:
+    xx, yy, zz, xy, yz, zx = stress.T
+    return np.sqrt(0.5 * ((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) + 3.0 * (xy**2 + yz**2 + zx**2))
+
+
+def mean_stress(stress: Floats) -> Floats:
+    return (stress[:, 0] + stress[:, 1] + stress[:, 2]) / 3.0
+
+
+_FROM_STRESS: dict[str, Callable[[Floats], Floats]] = {"von_mises": von_mises, "mean_stress": mean_stress}
+
+
+def rotation_vectors(quaternions: Floats) -> Floats:
+    """The axis times the angle, which runs from 0 to 2 pi."""
+    x, y, z, w = quaternions.T
+    sine = np.sqrt(x * x + y * y + z * z)
+    return quaternions[:, :3] * (2.0 * np.arctan2(sine, w) / np.maximum(sine, 1e-300))[:, None]
+
+
+class NodalReader:
+    """Every rank must ask for the same results in the same order."""
+
+    def __init__(self, solver: Solver) -> None:
+        self._solver = solver
+
+    def offers(self, name: str) -> bool:
+        return name in _TWINS.values() or (name in _TWINS and len(self._solver.body.integrators) > 1)
+
+    def read(self, name: str, nodes: Integers) -> Floats:
+        """(nodes, 3). A node that lacks the freedoms gets zeros."""
+        values = np.zeros((len(nodes), 3))
+        if self.offers(name):
+            rotational = name in _TWINS
+            present = nodes < self._solver.body.integrators[rotational].freedoms.count
+            values[present] = self._read(_TWINS.get(name, name), rotational, nodes[present])
+        return values + 0.0  # no negative zeros, whose signs may depend on the partition
+
+    def _read(self, name: str, rotational: bool, nodes: Integers) -> Floats:
+        body, subcase, clock = self._solver.body, self._solver.subcase, self._solver.clock
+        integrator = body.integrators[rotational]
+        match name:
+            case "displacement" if rotational:
+                return rotation_vectors(body.nodes.orientation[nodes])
+            case "displacement":
+                return integrator.freedoms.displacement[nodes, :3]
+            case "velocity":
+                return integrator.velocity(nodes, clock)
+            case "acceleration":
+                return integrator.acceleration(nodes, clock)
+            case "reaction":
+                return subcase.prescribed[rotational].constrained_part(integrator.constraint_force(nodes, clock), nodes)
+        loads = [body.halo.total(functools.partial(subcase.loads.terms, rotational, axis))[nodes] for axis in range(3)]
+        return np.stack(loads, axis=1) + integrator.mass(nodes)[:, None] * integrator.gravity[:3]
+
+
+@Kernel
+def _report(packs: Packs, table: Table, nodes: Nodes, chosen: Integers, reports: Floats, first: float) -> None:
+    for index in range(min(len(reports), len(chosen) - int(first))):
+        pack = chosen[int(first) + index]
+        formulation = record(table, packs.kinds[pack])
+        report = view(formulation.Report, pack_at(packs.nodes, reports, index), 0)
+        formulation.report(pack_at(packs.nodes, packs.slots, pack), nodes, report)
+
+
+class _BlockReader:
+    """Reports a few packs at a time, so that a frame takes little memory."""
+
+    def __init__(self, block: ElementBlock, nodes: Nodes, ids: Integers | None) -> None:
+        self.block, self.layout = block, layout({"": block.formulations[0].Report})
+        wanted = block.used.copy()
+        if ids is not None:
+            wanted[block.used] = np.isin(block.ids, ids)
+        self.items = wanted[block.used]
+        chosen = np.flatnonzero(wanted.any(axis=1))
+        self._wanted = wanted[chosen]
+        self._reports = aligned_zeros(min(len(chosen), _CHUNK), max(s.stop for s in self.layout.values()), WIDTH)
+        if len(chosen):
+            self._report = _report.bind(block.packs, block.table, nodes, chosen, self._reports)
+
+    def read(self, name: str, values: Floats) -> None:
+        """Fill the values of the wanted elements. A solid answers for every surface with its one value."""
+        base, surface = split_surface(name)
+        source = "stress" if base in _FROM_STRESS else base
+        slots = self.layout.get(source + surface, self.layout.get(source))
+        filled = 0
+        for first in range(0, len(self._wanted) if slots else 0, _CHUNK):
+            self._reports[:] = 0.0
+            self._report(float(first))
+            wanted = self._wanted[first : first + _CHUNK]
+            some = unpack(self._reports[: len(wanted), slots], wanted)
+            values[filled : filled + len(some)] = _FROM_STRESS[base](some) if base in _FROM_STRESS else some
+            filled += len(some)
+
+
+def split_surface(name: str) -> tuple[str, str]:
+    surface = next((surface for surface in SURFACES if name.endswith(surface)), "")
+    return name.removesuffix(surface), surface
+
+
+def row_shape(name: str) -> tuple[int, ...]:
+    components = ELEMENT_RESULTS[split_surface(name)[0]]
+    return (len(components),) if components else ()
+
+
+class ElementReader:
+    """Reads this rank's elements, or those of them that have the given ids, in the order of `ids()`."""
+
+    def __init__(self, solver: Solver, ids: Integers | None = None) -> None:
+        self._readers = [_BlockReader(block, solver.body.nodes, ids) for block in solver.body.blocks]
+
+    def ids(self) -> Integers:
+        return np.concatenate([np.zeros(0, int), *(reader.block.ids[reader.items] for reader in self._readers)])
+
+    def rows(self) -> Integers:
+        return np.concatenate([np.zeros(0, int), *(reader.block.labels[reader.items] for reader in self._readers)])
+
+    def offered(self, result: str) -> list[str]:
+        """The names under which any element of the model gives a result: with its surfaces, if it has some."""
+        source = "stress" if result in _FROM_STRESS else result
+        return [result + s for s in ("", *SURFACES) if any(source + s in reader.layout for reader in self._readers)]
+
+    def read(self, name: str) -> Floats:
+        """An element that has no such result gets zeros."""
+        counts = [int(reader.items.sum()) for reader in self._readers]
+        values = np.zeros((sum(counts), *row_shape(name)))
+        for reader, end, count in zip(self._readers, np.cumsum(counts), counts, strict=True):
+            reader.read(name, values[end - count : end])
+        return np.add(values, 0.0, out=values)

@@ -1,0 +1,40 @@
+"""The loads and constraints of the subcase that is running."""
+
+from pexp.constraints.drive import DriveContext
+from pexp.constraints.prescribed import Prescribed
+from pexp.loads.amplitudes import Amplitudes
+from pexp.loads.applied import AppliedLoads
+from pexp.model.steps import Step
+from pexp.solver.body import Body
+from pexp.solver.energy import EnergyBalance
+
+
+class Subcase:
+    """`prescribed` has the constraints of each of the body's integrators."""
+
+    def __init__(self, step: Step, body: Body, amplitudes: Amplitudes, energy: EnergyBalance) -> None:
+        self.step, self._amplitudes = step, amplitudes
+        body.integrators[0].gravity[:] = 0.0
+        self.loads = AppliedLoads(step, body.nodes, amplitudes, body.integrators[0].gravity)
+        self.prescribed = []
+        for integrator in body.integrators:
+            factors = amplitudes.motion_factors.reshape(-1)
+            context = DriveContext(integrator.freedoms, factors, integrator.gravity, integrator.mass_damping)
+            self.prescribed.append(Prescribed(step, integrator.rotational, body.local_axes, context, body.nodes.sink))
+        self._constraints = [update for prescribed in self.prescribed for update in prescribed.updates]
+        self.has_body_forces = bool(step.gravity or body.integrators[0].mass_damping)
+
+        external, driven = energy.total("external"), [prescribed.driven for prescribed in self.prescribed]
+        energy.passing += [block.adder(external, "work") for block in self.loads.blocks if len(block)]
+        energy.passing += [block.adder(external, "work", body.owned[block.labels]) for block in driven if len(block)]
+
+    def impose_at_start(self, time: float) -> None:
+        self._amplitudes.evaluate_motion(time, 0.0, 0.0)
+        for prescribed in self.prescribed:
+            prescribed.impose_at_start(time)
+
+    def constrain(self, time: float, last_step: float, next_step: float) -> None:
+        if self.step.motions:
+            self._amplitudes.evaluate_motion(time, last_step, next_step)
+        for update in self._constraints:
+            update(time, last_step, next_step)
