@@ -10,7 +10,7 @@ from pexp.constraints.support import Support, SupportState
 from pexp.loads.amplitudes import MOTION_KINDS
 from pexp.model.mesh import LocalAxes
 from pexp.model.steps import Step
-from pexp.simd.block import Block
+from pexp.simd.block import Block, update
 
 _FREE, _HELD = -2, -1  # a freedom's condition is one of these, or an index into MOTION_KINDS
 _ROWS, _COLUMNS = (0, 1, 2, 0, 1, 2), (0, 1, 2, 1, 2, 0)  # of the components of a symmetric tensor
@@ -50,12 +50,17 @@ class Prescribed:
             self.driven.write(f"term{k}.vector", vector)
             self.driven.write(f"term{k}.factor", factor)
         self.updates = self.supported.bind(context.freedoms) + self.driven.bind(context)
+        # These stop all constrained freedoms, and change no state.
+        self.projections = [
+            update.bind(block.packs, self.supported.table, context.freedoms)
+            for block in filter(len, (self.supported, self.driven))
+        ]
 
     def impose_at_start(self, time: float) -> None:
         """Override the velocities at the start of the subcase. The constraints' work counts from here."""
         self.driven.write("velocity", self._freedoms.velocity[self.driven.labels, :3])
-        for update in self.updates:
-            update(time, 0.0, 0.0)
+        for constrain in self.updates:
+            constrain(time, 0.0, 0.0)
         self.driven.write("work", 0.0)
 
     def constrained_part(self, vectors: Floats, nodes: Integers) -> Floats:

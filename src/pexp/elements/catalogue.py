@@ -4,6 +4,13 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from pexp.elements.element import Formulation, Setting
+from pexp.elements.surface.belytschko import BelytschkoTsay, BelytschkoWongChiang
+from pexp.elements.surface.element import SurfaceElement
+from pexp.elements.surface.full import Full
+from pexp.elements.surface.physical import Physical
+from pexp.elements.surface.section import Membrane, PlaneStrain, Shell
+from pexp.elements.surface.triangle import C0Triangle
+from pexp.elements.surface.uniform import Uniform
 from pexp.elements.uniform_brick import UniformBrick
 from pexp.errors import DeckError
 from pexp.model.parts import Part
@@ -23,9 +30,26 @@ class Entry(NamedTuple):
     rotates: bool = False
 
 
+_SECTIONS = {"shell": Shell, "membrane": Membrane, "plane_strain": PlaneStrain}
+
+
+def _surface(shape: str, name: str, form: type, costs: tuple[float, float, float]) -> list[Entry]:
+    """A form as a shell of five points, as a membrane, and in plane strain."""
+    return [
+        Entry(shape, kind, name, SurfaceElement.builder(form, section), cost, rotates=kind == "shell")
+        for (kind, section), cost in zip(_SECTIONS.items(), costs, strict=True)
+    ]
+
+
 # The first entry for a shape and a kind is the default.
 FORMULATIONS = [
     Entry("hexahedron", "solid", "UNIFORM", UniformBrick.build, 1.0),
+    *_surface("quadrilateral", "PHYSICAL", Physical, (2.0, 1.0, 1.0)),
+    *_surface("quadrilateral", "UNIFORM", Uniform, (2.0, 1.0, 1.0)),
+    *_surface("quadrilateral", "BT", BelytschkoTsay, (2.0, 1.0, 1.0)),
+    *_surface("quadrilateral", "BWC", BelytschkoWongChiang, (2.0, 1.0, 1.0)),
+    *_surface("quadrilateral", "FULL", Full, (5.0, 2.0, 2.0)),
+    *_surface("triangle", "", C0Triangle, (1.5, 0.7, 0.7)),
 ]
 
 

@@ -1,6 +1,6 @@
 """What the solver asks of an element formulation, and the pieces that all formulations share."""
 
-from typing import Any, NamedTuple, Protocol
+from typing import Any, ClassVar, NamedTuple, Protocol
 
 from pexp.materials.law import Law
 from pexp.model.model import Controls
@@ -10,6 +10,8 @@ from pexp.simd.lanes import Lanes, select, sqrt
 from pexp.simd.nodes import Clock, Nodes
 from pexp.simd.state import Pack, State
 
+LINEAR_BULK_VISCOSITY = 0.06
+QUADRATIC_BULK_VISCOSITY = 1.2
 INVERTED = -1.0  # the stable step of an element that has turned inside out
 
 
@@ -23,11 +25,30 @@ class Setting(NamedTuple):
     tracks_strain: bool
 
 
+class Viscosity(NamedTuple):
+    """The two coefficients of bulk viscosity, and Rayleigh's factor on stiffness."""
+
+    linear: float
+    quadratic: float
+    rayleigh: float
+
+    @classmethod
+    def build(cls, setting: Setting) -> "Viscosity":
+        return cls(LINEAR_BULK_VISCOSITY, QUADRATIC_BULK_VISCOSITY, float(setting.controls.stiffness_damping))
+
+
 class ElementState(State):
-    """What every element remembers. An attribute that is named like one of `Cells.values` starts from it."""
+    """What every element remembers. An attribute that is named like one of `Cells.values` starts from it.
+
+    `stable_step` is the element's own, as if it were alone; in the mesh it may take `step_bonus` times that
+    more. `PROPERTIES` names the attributes that describe the element, as against its history.
+    """
+
+    PROPERTIES: ClassVar[tuple[str, ...]] = ("mass",)
 
     mass: Lanes
     stable_step: Lanes
+    step_bonus: Lanes
     internal_energy: Lanes
     hourglass_energy: Lanes
     damping_energy: Lanes
@@ -60,9 +81,9 @@ class Formulation(Protocol):
         """Set the mass and whatever else does not start at zero, and measure the element."""
 
     def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
-        """Take the state through the last step, add the forces to the nodes, and return the stable step.
+        """Take the state through the last step, add the forces to the nodes, and return `allowed_step`.
 
-        The last step may be zero. An inverted element returns INVERTED, and should keep its forces finite.
+        The last step may be zero. An inverted element should keep its forces finite.
         """
 
     def report(self, pack: Pack, nodes: Nodes, report: Any) -> None:
@@ -70,10 +91,15 @@ class Formulation(Protocol):
 
 
 @inlined
-def stable_step(stiffness: Lanes, damping: Lanes, measure: Lanes) -> Lanes:
+def set_stable_step(state: ElementState, stiffness: Lanes, damping: Lanes, measure: Lanes) -> None:
     """The limit of central differences for x'' + damping x' + stiffness x = 0, with the damping lagged.
 
     It solves stiffness dt^2 / 4 + damping dt / 2 = 1, which is (2 / w)(sqrt(1 + xi^2) - xi) in terms of the
     frequency and the damping ratio (Autodesk Explicit User's Manual, 3.2). `measure` is the signed volume.
     """
-    return select(measure < 0.0, INVERTED, 4.0 / (damping + sqrt(damping * damping + 4.0 * stiffness)))
+    state.stable_step = select(measure < 0.0, INVERTED, 4.0 / (damping + sqrt(damping * damping + 4.0 * stiffness)))
+
+
+@inlined
+def allowed_step(state: ElementState) -> Lanes:
+    return state.stable_step + state.stable_step * state.step_bonus

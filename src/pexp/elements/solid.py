@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from pexp.elements.element import ElementState, Setting
+from pexp.elements.element import ElementState, Viscosity
 from pexp.materials.law import Increment, Law, Moduli, hooke
 from pexp.simd.kernels import inlined
 from pexp.simd.lanes import Lanes, sqrt
@@ -21,9 +21,6 @@ from pexp.simd.tensors import (
     trace,
 )
 
-LINEAR_BULK_VISCOSITY = 0.06
-QUADRATIC_BULK_VISCOSITY = 1.2
-
 
 class SolidState(ElementState):
     viscous_pressure: Lanes
@@ -37,18 +34,6 @@ class SolidReport(State):
     stress: Symmetric
     strain: Symmetric
     plastic_strain: Lanes
-
-
-class Viscosity(NamedTuple):
-    """The two coefficients of bulk viscosity, and Rayleigh's factor on stiffness."""
-
-    linear: float
-    quadratic: float
-    rayleigh: float
-
-    @classmethod
-    def build(cls, setting: Setting) -> "Viscosity":
-        return cls(LINEAR_BULK_VISCOSITY, QUADRATIC_BULK_VISCOSITY, float(setting.controls.stiffness_damping))
 
 
 @inlined
@@ -84,7 +69,7 @@ def update_point(law: Law, point: Any, increment: Increment, volume: Lanes) -> t
     """Turn the stress with the material and apply the law. Returns its moduli, and the work done on `volume`."""
     before = rotate(increment.rotation, point.stress)
     point.stress = before
-    moduli = law.update(point, increment)
+    moduli = law.update(point, increment).moduli
     halfway_volume = volume * (1.0 - 0.5 * trace(increment.strain))
     return moduli, 0.5 * halfway_volume * contract(before + point.stress, increment.strain)
 

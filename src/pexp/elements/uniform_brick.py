@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from pexp.elements.element import Measures, Setting, stable_step
+from pexp.elements.element import Measures, Setting, Viscosity, allowed_step, set_stable_step
 from pexp.elements.hexahedron import (
     Modes,
     accumulate_modes,
@@ -15,7 +15,6 @@ from pexp.elements.solid import (
     SolidReport,
     SolidState,
     TotalStrain,
-    Viscosity,
     highest_eigenvalue,
     midpoint_increment,
     rayleigh_stress,
@@ -25,6 +24,7 @@ from pexp.elements.solid import (
 )
 from pexp.materials.law import Law
 from pexp.simd.kernels import inlined
+from pexp.simd.methods import Record
 from pexp.simd.lanes import Lanes, lanes, sqrt
 from pexp.simd.nodes import Clock, Nodes
 from pexp.simd.state import Pack, State, size, value_or_zero, view
@@ -42,7 +42,7 @@ class BrickState(SolidState):
     hourglass_force: Hourglass
 
 
-class UniformBrick(NamedTuple):
+class UniformBrick(Record):
     law: Law
     density: float
     viscosity: Viscosity
@@ -50,7 +50,7 @@ class UniformBrick(NamedTuple):
     hourglass_viscosity: float
     tracks_strain: int
 
-    Report = SolidReport  # type: ignore[misc]
+    Report = SolidReport
 
     @classmethod
     def build(cls, setting: Setting) -> "UniformBrick":
@@ -124,16 +124,14 @@ class UniformBrick(NamedTuple):
 
         squared_frequency = mobility * (highest_eigenvalue(moduli, moments) + 8.0 * stiffness * abs(volume))
         damping = mobility * (bulk_viscosity * trace(moments) + 8.0 * dashpot * abs(volume))
-        state.stable_step = stable_step(
-            squared_frequency, damping + self.viscosity.rayleigh * squared_frequency, volume
-        )
+        set_stable_step(state, squared_frequency, damping + self.viscosity.rayleigh * squared_frequency, volume)
 
         coupling = outer(q.st, x.st) + outer(q.tr, x.tr) + outer(q.rs, x.rs) + outer(q.rst, x.rst)
         m = coupling * per_volume - full(stress)
         linear = apply(m, g.r), apply(m, g.s), apply(m, g.t)
         hourglass = apply(m, g.st) - q.st, apply(m, g.tr) - q.tr, apply(m, g.rs) - q.rs, -q.rst
         accumulate_modes(nodes.translation.force, pack, Modes(*(linear + hourglass)))
-        return state.stable_step
+        return allowed_step(state)
 
     @inlined
     def report(self, pack: Pack, nodes: Nodes, report: SolidReport) -> None:

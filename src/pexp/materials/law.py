@@ -4,8 +4,11 @@ from typing import Any, NamedTuple, Protocol
 
 from pexp.simd.kernels import inlined
 from pexp.simd.lanes import Lanes
+from pexp.simd.plane import Plane, Turn, plane_trace
 from pexp.simd.state import State
-from pexp.simd.tensors import Matrix, Symmetric, add_to_diagonal, trace
+from pexp.simd.tensors import Matrix, Symmetric, Tensor, add_to_diagonal, trace
+
+UNLIMITED = 1e100
 
 
 class Increment(NamedTuple):
@@ -39,8 +42,42 @@ class SolidPoint(State):
     stress: Symmetric
 
 
+class PlaneIncrement(NamedTuple):
+    """The same for a point in plane stress, in its element's frame. The stress has already been turned."""
+
+    strain: Plane
+    turn: Turn
+    time_step: float
+
+
+class PlanePoint(State):
+    stress: Plane
+
+
+class Response(Tensor):
+    """What the element must know of a point after an increment.
+
+    `moduli` bound its stiffness; in plane stress they relate the in-plane components, and `thinning` is the
+    increment of the normal strain. Stabilisation yields with the material by `strength`, the yield stress,
+    and `retained`, the share of the elastic trial stress that is left.
+    """
+
+    moduli: Moduli
+    strength: Lanes
+    retained: Lanes
+    thinning: Lanes
+
+
 class Law(Protocol):
     """A NamedTuple of constants, with a class method `from_material`."""
+
+    @property
+    def yields(self) -> bool:
+        """Whether it is inelastic."""
+
+    @property
+    def SheetPoint(self) -> Any:
+        """The `State` of one point in plane stress, derived from `PlanePoint`."""
 
     @property
     def Point(self) -> Any:
@@ -50,11 +87,29 @@ class Law(Protocol):
     def moduli(self) -> Moduli:
         """The stiffness of the unstrained material."""
 
-    def update(self, point: Any, increment: Increment) -> Moduli:
-        """Bring the point to the end of the increment, and return its stiffness there."""
+    def strength(self, point: Any) -> Lanes:
+        """The von Mises stress that a point of either kind can bear now; UNLIMITED if there is none."""
+
+    def update(self, point: Any, increment: Increment) -> Response:
+        """Bring the point to the end of the increment."""
+
+    def update_plane(self, point: Any, increment: PlaneIncrement) -> Response:
+        """The same in plane stress."""
 
 
 @inlined
 def hooke(moduli: Moduli, strain: Symmetric) -> Symmetric:
     """lambda tr(e) I + 2 mu e."""
     return add_to_diagonal((2.0 * moduli.shear) * strain, moduli.lame * trace(strain))
+
+
+@inlined
+def in_plane_stress(moduli: Moduli) -> Moduli:
+    """The constants that relate in-plane stress and strain where the normal stress is zero."""
+    return Moduli(2.0 * moduli.lame * moduli.shear / (moduli.lame + 2.0 * moduli.shear), moduli.shear)
+
+
+@inlined
+def plane_hooke(moduli: Moduli, strain: Plane) -> Plane:
+    normal, stress = moduli.lame * plane_trace(strain), (2.0 * moduli.shear) * strain
+    return Plane(stress.xx + normal, stress.yy + normal, stress.xy)

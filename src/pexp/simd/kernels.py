@@ -82,7 +82,7 @@ class Kernel:
 
 
 def _has_methods(cls: type) -> bool:
-    return any(hasattr(member, "py_func") for member in vars(cls).values())
+    return any(hasattr(member, "py_func") for base in cls.__mro__ for member in vars(base).values())
 
 
 def _classes_in(kinds: Any) -> Iterator[type]:

@@ -228,3 +228,16 @@ def any_lane(_: Any, mask: Any) -> Any:
 def lane(_: Any, value: Any, index: Any) -> Any:
     """The scalar in one lane."""
     return types.float64, lambda _, builder, vector, position: builder.extract_element(vector, position)
+
+
+@primitive
+def sum_of(_: Any, tensor: Any) -> Any:
+    """The sum of all components of a tensor."""
+
+    def add(context: Any, builder: Any, kind: Any, value: Any) -> Any:
+        if not isinstance(kind, types.BaseTuple):
+            return context.cast(builder, value, kind, LANES)
+        parts = [add(context, builder, part, builder.extract_value(value, k)) for k, part in enumerate(kind)]
+        return functools.reduce(lambda a, b: builder.fadd(a, b, flags=["contract"]), parts)
+
+    return LANES, lambda context, builder, value: add(context, builder, tensor, value)

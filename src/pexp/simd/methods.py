@@ -1,15 +1,25 @@
-"""Lets kernels call the `inlined` methods of a NamedTuple, and use the classes that it names as attributes.
+"""Lets kernels call the `inlined` methods of a `Record`, and use its class attributes: `State`s and flags.
 
 Both are found from the type of the value. So one element kernel serves every material: it is specialised
 for each class of law that it is given, with no branch and no call left at run time.
 """
 
 import functools
-from typing import Any
+import inspect
+from typing import TYPE_CHECKING, Any, NamedTuple, dataclass_transform
 
-from numba import types
+from numba import typeof, types
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr
 from numba.extending import lower_builtin, lower_getattr
+
+if TYPE_CHECKING:
+
+    @dataclass_transform()
+    class Record:
+        """A NamedTuple of constants. A type checker would not let a NamedTuple have class attributes."""
+
+else:
+    Record = NamedTuple
 
 
 @infer_getattr
@@ -17,10 +27,10 @@ class _Members(AttributeTemplate):
     key = types.BaseNamedTuple
 
     def generic_resolve(self, record: Any, name: str) -> Any:
-        member = vars(record.instance_class).get(name)
+        member = inspect.getattr_static(record.instance_class, name, None)
         if hasattr(member, "py_func"):
             return types.BoundFunction(_method_template(member), record)
-        if isinstance(member, type):
+        if isinstance(member, type | int):
             _lower_class_attribute(name)
             return self.context.resolve_value_type(member)
         return None
@@ -28,7 +38,12 @@ class _Members(AttributeTemplate):
 
 @functools.cache
 def _lower_class_attribute(name: str) -> None:
-    lower_getattr(types.BaseNamedTuple, name)(lambda context, *_: context.get_dummy_value())
+    @lower_getattr(types.BaseNamedTuple, name)
+    def lower(context: Any, builder: Any, record: Any, value: Any) -> Any:
+        if name in record.fields:
+            return builder.extract_value(value, record.fields.index(name))
+        member = getattr(record.instance_class, name)
+        return context.get_constant_generic(builder, typeof(member), member)
 
 
 @functools.cache
@@ -44,6 +59,8 @@ def _method_template(method: Any) -> type:
 
     @lower_builtin(name, types.VarArg(types.Any))
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if len(values) < len(signature.args):  # numba takes a record with no fields for no receiver at all
+            values = [context.make_tuple(builder, signature.args[0], []), *values]
         return context.get_function(function, signature)(builder, values)
 
     return Template

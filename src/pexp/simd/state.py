@@ -72,8 +72,9 @@ def _slots_of(kind: Any) -> int:
 def _members(cls: type[State]) -> dict[str, tuple[int, Any]]:
     members, first = {}, 0
     for name, hint in typing.get_type_hints(cls).items():
-        members[name] = first, _numba_type(hint)
-        first += _slots_of(_numba_type(hint))
+        if typing.get_origin(hint) is not typing.ClassVar:
+            members[name] = first, _numba_type(hint)
+            first += _slots_of(_numba_type(hint))
     return members
 
 

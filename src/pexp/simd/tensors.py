@@ -92,6 +92,11 @@ def product(a: Matrix, b: Matrix) -> Matrix:
 
 
 @inlined
+def transpose(m: Matrix) -> Matrix:
+    return Matrix(Vector(m.x.x, m.y.x, m.z.x), Vector(m.x.y, m.y.y, m.z.y), Vector(m.x.z, m.y.z, m.z.z))
+
+
+@inlined
 def outer(a: Vector, b: Vector) -> Matrix:
     """a b^T."""
     return Matrix(a.x * b, a.y * b, a.z * b)

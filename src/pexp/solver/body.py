@@ -60,6 +60,9 @@ class Body:
         """Take the elements through a step, and drop their forces."""
         for update in self.border_updates + self.interior_updates:
             update(0.0, last_step, 0.0)
+        self.drop_forces()
+
+    def drop_forces(self) -> None:
         for integrator in self.integrators:
             count = integrator.freedoms.count
             integrator.freedoms.force[:count] = integrator.freedoms.bias[:count, None]

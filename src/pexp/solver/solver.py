@@ -17,6 +17,7 @@ from pexp.simd.totals import adder
 from pexp.solver.body import Body
 from pexp.solver.diagnosis import COLLAPSE, describe_collapse, describe_instability
 from pexp.solver.energy import EnergyBalance
+from pexp.solver.global_step import GlobalStep
 from pexp.solver.integrator import share_of_kick
 from pexp.solver.schedule import ENERGY_INTERVAL, SAFETY_FACTOR, Schedule
 from pexp.solver.stopwatch import Stopwatch
@@ -40,12 +41,12 @@ class Solver:
         self.body = Body(subdomain, communicator)
         self.energy = _energy_balance(self.body)
         self.clock, self.increments, self.inexact_sums = Clock(0.0, 0.0, 0.0), 0, 0
-        critical = self.body.survey.critical_elements
-        self.allowed_step = self.initial_step = SAFETY_FACTOR * critical[0].stable_step if critical else math.inf
         self._amplitudes = Amplitudes(model.amplitudes)
         self._exchange = ForceExchange(self.body.halo, self.body.nodes)
         self._agreed = np.zeros(1)
+        self._global_step = GlobalStep(self.body, self._exchange, model.controls.stiffness_damping)
         self._begin(self.steps[0])
+        self.initial_step = self.allowed_step
 
     def run(self) -> Iterator[Sample]:
         """Run the subcases in turn. A failure yields a last frame, then raises SolutionError."""
@@ -71,6 +72,9 @@ class Solver:
             self._move(next_step)
             time, last_step = next_time, next_step
             self.increments += 1
+            if schedule.needs_refresh(self.increments, self.allowed_step):
+                self._refresh_step()
+                self.stopwatch.lap("step")
 
     def _sum_forces(self, time: float, last_step: float) -> float:
         """Update the elements, complete the nodal forces, and return the stable step of the whole model."""
@@ -130,6 +134,11 @@ class Solver:
         self._schedule = Schedule(step, time, self._has_histories)
         self.subcase = Subcase(step, self.body, self._amplitudes, self.energy)
         self.subcase.impose_at_start(time)
+        self._refresh_step()
+
+    def _refresh_step(self) -> None:
+        self.allowed_step = SAFETY_FACTOR * self._global_step.refresh(self.subcase.projections)
+        self._schedule.note_refresh(self.increments, self.allowed_step)
 
     def _carry_over_to(self, step: Step) -> None:
         """A subcase ends with velocities and positions at one instant, so the next starts as a run does.

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from time import perf_counter
 
-LOOP_PHASES = ("elements", "loads", "contact", "constraints", "nodes", "energy", "wait")
+LOOP_PHASES = ("elements", "loads", "contact", "constraints", "nodes", "energy", "step", "wait")
 
 
 class Stopwatch:

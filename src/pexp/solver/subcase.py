@@ -22,6 +22,7 @@ class Subcase:
             context = DriveContext(integrator.freedoms, factors, integrator.gravity, integrator.mass_damping)
             self.prescribed.append(Prescribed(step, integrator.rotational, body.local_axes, context, body.nodes.sink))
         self._constraints = [update for prescribed in self.prescribed for update in prescribed.updates]
+        self.projections = [update for prescribed in self.prescribed for update in prescribed.projections]
         self.has_body_forces = bool(step.gravity or body.integrators[0].mass_damping)
 
         external, driven = energy.total("external"), [prescribed.driven for prescribed in self.prescribed]

@@ -1,0 +1,255 @@
+"""The kernel of every shell, membrane and plane-strain element."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pexp.elements.element import ElementState, Measures, Setting, Viscosity, allowed_step, set_stable_step
+from pexp.elements.surface.frame import Rates, Resultants, Rigidity
+from pexp.elements.surface.report import SurfaceReport, TotalStrains, fill_report
+from pexp.elements.surface.section import Outcome, Straining
+from pexp.materials.law import Moduli, plane_hooke
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes, lanes, sqrt, sum_of
+from pexp.simd.methods import Record
+from pexp.simd.nodes import Clock, Nodes
+from pexp.simd.plane import (
+    Pair,
+    Plane,
+    inner,
+    larger_eigenvalue,
+    plane_contract,
+    plane_trace,
+    small_turn,
+    turn_pair,
+    turn_plane,
+)
+from pexp.simd.state import Pack, State, size, view
+
+
+class SurfaceState(ElementState):
+    PROPERTIES = ("mass", "thickness", "offset", "gyration")
+
+    thickness: Lanes
+    offset: Lanes
+    gyration: Lanes  # the rotary inertia over the mass
+    shear_force: Pair  # per length
+    viscous_force: Pair  # bulk viscosity's normal force and moment, over the whole element
+
+
+class SurfaceElement(Record):
+    """A form and a section. A pack holds `SurfaceState`, the form's forces, the points, and perhaps the strains."""
+
+    form: Any
+    section: Any
+    density: float
+    mass_per_area: float
+    viscosity: Viscosity
+    tracks_strain: int
+
+    Report = SurfaceReport
+
+    @classmethod
+    def builder(cls, form: Any, section: Any) -> Callable[[Setting], "SurfaceElement"]:
+        def build(setting: Setting) -> SurfaceElement:
+            masses = setting.density, float(setting.part.options.get("mass_per_area", 0.0))
+            pieces = form.build(setting), section.build(setting)
+            return cls(*pieces, *masses, Viscosity.build(setting), int(setting.tracks_strain))
+
+        return build
+
+    def sections(self) -> dict[str, type[State]]:
+        points = {f"point{k}.": point for k, point in enumerate(self.section.points() * self.form.stations)}
+        return (
+            {"": SurfaceState, "form.": self.form.Forces}
+            | points
+            | ({"total.": TotalStrains} if self.tracks_strain else {})
+        )
+
+    @inlined
+    def first_point(self) -> int:
+        return size(SurfaceState) + size(self.form.Forces)
+
+    @inlined
+    def totals(self, pack: Pack) -> TotalStrains:
+        return view(TotalStrains, pack, self.first_point() + self.form.stations * self.section.slots())
+
+    @inlined
+    def rigidity(self, shape: Any, moduli: Moduli, t: Lanes) -> Rigidity:
+        young = 4.0 * moduli.shear * (moduli.lame + moduli.shear) / (moduli.lame + 2.0 * moduli.shear)
+        transverse = self.section.shear_ratio * moduli.shear * t * self.form.transverse_share(shape, t)
+        return Rigidity(young * t, moduli.shear * t, transverse, self.section.second_moment * t * t)
+
+    @inlined
+    def prepare(self, pack: Pack, nodes: Nodes, measures: Measures) -> None:
+        """The rotary inertia is m t^2 / 12, or as much more as keeps the rotations slower than the membrane."""
+        state, shape, moduli = (
+            view(SurfaceState, pack, 0),
+            self.form.geometry(pack, nodes.position),
+            self.section.moduli(),
+        )
+        t, steepest = state.thickness, larger_eigenvalue(shape.moments)
+        rigidity, modulus = self.rigidity(shape, moduli, t), moduli.lame + 2.0 * moduli.shear
+        state.mass = (self.density * t + self.mass_per_area) * shape.area
+        measures.length = 2.0 * sqrt(modulus / _highest(moduli, shape.moments))
+        measures.force_scale = modulus * t * shape.area * sqrt(plane_trace(shape.moments))
+        if self.section.bends:
+            membrane, lever = modulus * t * steepest, rigidity.plate + 4.0 * state.offset * state.offset
+            of_deflection, of_rotation = self.form.shear_bounds(shape)
+            room = max(membrane - rigidity.transverse * of_deflection, 0.5 * membrane)
+            state.gyration = max((rigidity.transverse * of_rotation + lever * membrane) / room, t * t * (1 / 12))
+            measures.rotary_inertia = state.mass * state.gyration
+            measures.moment_scale = measures.force_scale * sqrt(state.gyration)
+
+    @inlined
+    def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
+        """Reissner-Mindlin theory in a frame that turns with the element (Belytschko, Lin and Tsay 1984).
+
+        The strain at a height z above the grids is membrane + z curvature. The section gives N and M, and
+        thins by the mean normal strain of its points. The transverse shear is elastic, up to the yield stress
+        in shear. Stresses are turned by the material's spin against the frame, which makes the rate Jaumann's.
+        """
+        state, step, bends = view(SurfaceState, pack, 0), clock.last_step, self.section.bends
+        shape, halfway_area, rates = self.form.kinematics(pack, nodes, step, bends)
+        turn, half_turn = small_turn(step * rates.spin), small_turn(0.5 * step * rates.spin)
+        curvature, old_t = turn_plane(half_turn, step * rates.curvature), state.thickness
+        strain = turn_plane(half_turn, step * rates.membrane) + state.offset * curvature
+        straining, mode_steps = Straining(strain, old_t * curvature, turn, step), step * rates.modes
+        outcome, integrated = self.form.integrate(
+            self.section, pack, self.first_point(), shape, straining, mode_steps, old_t
+        )
+        response = outcome.response
+        state.thickness = t = old_t * (1.0 + response.thinning * (1.0 + 0.5 * response.thinning))
+        work = _section_work(outcome, strain, curvature, old_t, t)
+        if self.tracks_strain:
+            totals = self.totals(pack)
+            totals.membrane = turn_plane(turn, totals.membrane) + strain
+            totals.curvature = turn_plane(turn, totals.curvature) + curvature
+            totals.thinning += response.thinning
+
+        rigidity, shear = self.rigidity(shape, response.moduli, t), state.shear_force
+        if bends:
+            old_shear = turn_pair(turn, shear)
+            shear = old_shear + (step * rigidity.transverse) * rates.shear
+            if self.section.law.yields:
+                shear *= min(response.strength * t / sqrt(3.0 * inner(shear, shear)), 1.0)
+            state.shear_force = shear
+            work += 0.5 * step * inner(old_shear + shear, rates.shear)
+
+        forces = view(self.form.Forces, pack, size(SurfaceState))
+        stiffness, old_modes = (
+            self.form.stiffness(shape, rigidity, bends, self.form.hourglass_stiffness),
+            forces.mode_forces,
+        )
+        modes = self.form.settle(
+            shape, old_modes + stiffness * mode_steps, integrated, response, t, self.section.law.yields
+        )
+        forces.mode_forces = modes
+        twice_work = (old_modes + modes) * mode_steps
+        hourglass_work = 0.5 * self.form.hourglass_part(twice_work, bends)
+        state.hourglass_energy += hourglass_work
+        state.internal_energy += halfway_area * work + (0.5 * sum_of(twice_work) - hourglass_work)
+
+        volume = t * shape.area
+        elastic = Resultants(
+            volume * outcome.after.mean, (volume * t) * outcome.after.moment, shape.area * shear, modes
+        )
+        force, moment, shear, modes = self.add_viscosity(
+            state, shape, rates, response.moduli, rigidity, stiffness, elastic, step
+        )
+        self.form.assemble(pack, nodes, shape, Resultants(force, moment + state.offset * force, shear, modes), bends)
+        return allowed_step(state)
+
+    @inlined
+    def add_viscosity(
+        self,
+        state: SurfaceState,
+        shape: Any,
+        rates: Rates,
+        moduli: Moduli,
+        rigidity: Rigidity,
+        stiffness: Any,
+        elastic: Resultants,
+        step: float,
+    ) -> Resultants:
+        """Add bulk viscosity, Rayleigh's damping and viscous hourglass control, and set the stable step.
+
+        Bulk viscosity is b1 rho c L times the rate of area, and t^2 / 12 of that for the rate of mean curvature;
+        plane strain has the quadratic term too (Abaqus, "Explicit dynamic analysis").
+        """
+        force, moment, shear, modes = elastic
+        volume, per_mass, spread = state.thickness * shape.area, 1.0 / state.mass, plane_trace(shape.moments)
+        modulus = (moduli.lame + 2.0 * moduli.shear) * volume
+        transit = 2.0 / sqrt(modulus * spread * per_mass)
+        stretching = rates.membrane + state.offset * rates.curvature
+        swelling = Pair(plane_trace(stretching), plane_trace(rates.curvature))
+        ratio = lanes(self.viscosity.linear)
+        if self.section.is_solid:
+            ratio += self.viscosity.quadratic**2 * transit * max(-swelling.x, 0.0)
+        coefficient = modulus * transit * ratio
+        viscous = coefficient * Pair(swelling.x, rigidity.plate * swelling.y)
+        state.damping_energy += 0.5 * step * inner(state.viscous_force + viscous, swelling)
+        state.viscous_force = viscous
+        force = Plane(force.xx + viscous.x, force.yy + viscous.x, force.xy)
+        moment = Plane(moment.xx + viscous.y, moment.yy + viscous.y, moment.xy)
+
+        highest = volume * _highest(moduli, shape.moments)
+        distortion = 1.0 + self.form.mode_excess(shape, stiffness, highest) / highest
+        damping, beta = coefficient * spread * per_mass, self.viscosity.rayleigh
+        if self.section.bends:
+            per_gyration = 1.0 / state.gyration
+            lever = 1.0 + state.offset * state.offset * per_gyration
+            of_deflection, of_rotation = self.form.shear_bounds(shape)
+            shearing = rigidity.transverse * shape.area * (of_deflection + of_rotation * per_gyration)
+            highest, damping = (
+                max(lever * highest, shearing + (lever - 1.0 + rigidity.plate * per_gyration) * highest),
+                lever * damping,
+            )
+        squared_frequency = distortion * highest * per_mass
+
+        if beta > 0.0:
+            viscous_force = (beta * volume) * plane_hooke(moduli, stretching)
+            viscous_moment = (beta * volume * rigidity.plate) * plane_hooke(moduli, rates.curvature)
+            viscous_shear, viscous_modes = (
+                (beta * rigidity.transverse * shape.area) * rates.shear,
+                beta * stiffness * rates.modes,
+            )
+            power = plane_contract(viscous_force, stretching) + plane_contract(viscous_moment, rates.curvature)
+            state.damping_energy += step * (
+                power + inner(viscous_shear, rates.shear) + sum_of(viscous_modes * rates.modes)
+            )
+            force, moment, shear, modes = (
+                force + viscous_force,
+                moment + viscous_moment,
+                shear + viscous_shear,
+                modes + viscous_modes,
+            )
+            damping += beta * squared_frequency
+        if self.form.hourglass_viscosity > 0.0:
+            bends, lag = self.section.bends, self.form.hourglass_viscosity * transit
+            dashpots = lag * (
+                self.form.stiffness(shape, rigidity, bends, 1.0) - self.form.stiffness(shape, rigidity, bends, 0.0)
+            )
+            state.hourglass_energy += step * sum_of(dashpots * rates.modes * rates.modes)
+            modes += dashpots * rates.modes
+            damping += self.form.mode_excess(shape, dashpots, 0.0) * per_mass
+        set_stable_step(state, squared_frequency, damping, shape.area)
+        return Resultants(force, moment, shear, modes)
+
+    @inlined
+    def report(self, pack: Pack, nodes: Nodes, report: SurfaceReport) -> None:
+        axes = self.form.geometry(pack, nodes.position).frame.axes
+        fill_report(self, pack, view(SurfaceState, pack, 0), axes, report)
+
+
+@inlined
+def _highest(moduli: Moduli, moments: Plane) -> Lanes:
+    """As for a solid: no eigenvalue of the uniform strains is above lambda tr(a) + 2 mu max(a)."""
+    return max(moduli.lame, 0.0) * plane_trace(moments) + 2.0 * moduli.shear * larger_eigenvalue(moments)
+
+
+@inlined
+def _section_work(outcome: Outcome, strain: Plane, curvature: Plane, old_t: Lanes, t: Lanes) -> Lanes:
+    """Per area, by the trapezoidal rule."""
+    force = old_t * outcome.before.mean + t * outcome.after.mean
+    moment = (old_t * old_t) * outcome.before.moment + (t * t) * outcome.after.moment
+    return 0.5 * (plane_contract(force, strain) + plane_contract(moment, curvature))

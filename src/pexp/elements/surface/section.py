@@ -1,0 +1,224 @@
+"""From strain to resultants, through the thickness.
+
+A section keeps its points' states one after another in a pack, from slot `first` on.
+"""
+
+import functools
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pexp.arrays import Floats
+from pexp.elements.element import Setting
+from pexp.materials.law import Increment, Law, Moduli, PlaneIncrement, Response, in_plane_stress
+from pexp.simd.kernels import inlined
+from pexp.simd.methods import Record
+from pexp.simd.lanes import Lanes, lanes, sqrt
+from pexp.simd.plane import Plane, Turn, turn_plane
+from pexp.simd.state import Pack, State, size, value_or_zero, view
+from pexp.simd.tensors import Matrix, Symmetric, Tensor, Vector, full, rotate
+
+SHEAR_RATIO = 5 / 6
+
+
+class Straining(NamedTuple):
+    """One increment at one place in the surface. The strain at height z t is membrane + z bending."""
+
+    membrane: Plane
+    bending: Plane
+    turn: Turn
+    time_step: float
+
+
+class Stresses(Tensor):
+    """The means over the thickness of the stress, and of the stress times z."""
+
+    mean: Plane
+    moment: Plane
+
+
+class Outcome(Tensor):
+    """The stresses before the increment (turned) and after it, and the mean response of the points."""
+
+    before: Stresses
+    after: Stresses
+    response: Response
+
+
+@functools.cache
+def thickness_rule(points: int, lobatto: bool) -> tuple[Floats, Floats]:
+    """Heights from -1/2 to 1/2, and weights that sum to 1. Lobatto's rule needs three points, and has the surfaces."""
+    legendre = np.polynomial.legendre
+    if not lobatto or points < 3:
+        heights, weights = legendre.leggauss(points)
+    else:
+        polynomial = legendre.Legendre.basis(points - 1)
+        inner = polynomial.deriv().roots()
+        heights = np.concatenate([[-1.0], (inner - inner[::-1]) / 2, [1.0]])
+        weights = 2 / (points * (points - 1) * polynomial(heights) ** 2)
+    return heights / 2, weights / 2
+
+
+@inlined
+def _zero() -> Plane:
+    return Plane(lanes(0.0), lanes(0.0), lanes(0.0))
+
+
+@inlined
+def _in_space(stress: Plane) -> Symmetric:
+    return Symmetric(stress.xx, stress.yy, lanes(0.0), stress.xy, lanes(0.0), lanes(0.0))
+
+
+@inlined
+def _on_lanes(response: Response) -> Response:
+    return response * lanes(1.0)
+
+
+@inlined
+def _update_sheet_point(law: Law, point: Any, strain: Plane, straining: Straining) -> tuple[Plane, Response]:
+    before = turn_plane(straining.turn, point.stress)
+    point.stress = before
+    return before, law.update_plane(point, PlaneIncrement(strain, straining.turn, straining.time_step))
+
+
+class Shell(Record):
+    """Points in plane stress at `heights`, in thicknesses from the mid-surface, bottom first.
+
+    12I/T^3 spreads the points by its square root. `second_moment` is the sum of w z^2: 1/12 times that ratio.
+    """
+
+    law: Law
+    heights: Floats
+    weights: Floats
+    second_moment: float
+    shear_ratio: float
+
+    bends = True
+    is_solid = False
+
+    @classmethod
+    def build(cls, setting: Setting) -> "Shell":
+        options = setting.part.options
+        lobatto = bool(options.get("lobatto"))
+        points = int(options.get("points", 5 if setting.law.yields else 2))
+        heights, weights = thickness_rule(points, lobatto)
+        heights = heights * options.get("bending_ratio", 1.0) ** 0.5
+        second_moment = float((weights * heights**2).sum())
+        return cls(setting.law, heights, weights, second_moment, float(options.get("shear_ratio", SHEAR_RATIO)))
+
+    def points(self) -> list[type[State]]:
+        return [self.law.SheetPoint] * len(self.heights)
+
+    @inlined
+    def slots(self) -> int:
+        return len(self.heights) * size(self.law.SheetPoint)
+
+    @inlined
+    def point(self, pack: Pack, first: int, index: int) -> Any:
+        return view(self.law.SheetPoint, pack, first + index * size(self.law.SheetPoint))
+
+    @inlined
+    def moduli(self) -> Moduli:
+        return in_plane_stress(self.law.moduli)
+
+    @inlined
+    def update(self, pack: Pack, first: int, straining: Straining) -> Outcome:
+        before = after = Stresses(_zero(), _zero())
+        moduli, strength, retained, thinning = _on_lanes(Response(Moduli(0.0, 0.0), 0.0, 0.0, 0.0))
+        for index in range(len(self.heights)):
+            point, height, weight = self.point(pack, first, index), self.heights[index], self.weights[index]
+            strain = straining.membrane + height * straining.bending
+            old, response = _update_sheet_point(self.law, point, strain, straining)
+            before += Stresses(weight * old, (weight * height) * old)
+            after += Stresses(weight * point.stress, (weight * height) * point.stress)
+            moduli = Moduli(max(response.moduli.lame, moduli.lame), max(response.moduli.shear, moduli.shear))
+            strength += weight * response.strength
+            retained += weight * response.retained
+            thinning += weight * response.thinning
+        return Outcome(before, after, Response(moduli, strength, retained, thinning))
+
+    @inlined
+    def stresses(self, pack: Pack, first: int) -> Stresses:
+        total = Stresses(_zero(), _zero())
+        for index in range(len(self.heights)):
+            stress = self.weights[index] * self.point(pack, first, index).stress
+            total += Stresses(stress, self.heights[index] * stress)
+        return total
+
+    @inlined
+    def stress_at(self, pack: Pack, first: int, height: float) -> Symmetric:
+        """On the line through the two points nearest to a height, but within what the nearer one can bear."""
+        count = len(self.heights)
+        near = count - 1 if height > 0.0 else 0 if height < 0.0 else count // 2
+        other = min(1, count - 1) if near == 0 else near - 1
+        point, gap = self.point(pack, first, near), self.heights[other] - self.heights[near]
+        share = (height - self.heights[near]) / gap if gap else 0.0
+        s = point.stress + share * (self.point(pack, first, other).stress - point.stress)
+        equivalent = sqrt(s.xx * s.xx + s.yy * s.yy - s.xx * s.yy + 3.0 * s.xy * s.xy)
+        return _in_space(s * min(self.law.strength(point) / equivalent, 1.0))
+
+    @inlined
+    def plastic_strain(self, pack: Pack, first: int) -> Lanes:
+        largest = lanes(0.0)
+        for index in range(len(self.heights)):
+            largest = max(value_or_zero(self.point(pack, first, index), "plastic_strain"), largest)
+        return largest
+
+
+class Membrane(Shell):
+    """A shell's section with one point, whose element has no rotations."""
+
+    bends = False
+
+    @classmethod
+    def build(cls, setting: Setting) -> "Membrane":
+        return cls(setting.law, *thickness_rule(1, False), 0.0, 0.0)
+
+
+class PlaneStrain(Record):
+    """One point of a solid, with no strain along the normal."""
+
+    law: Law
+    second_moment: float = 0.0
+    shear_ratio: float = 0.0
+
+    bends = False
+    is_solid = True
+
+    @classmethod
+    def build(cls, setting: Setting) -> "PlaneStrain":
+        return cls(setting.law)
+
+    def points(self) -> list[type[State]]:
+        return [self.law.Point]
+
+    @inlined
+    def slots(self) -> int:
+        return size(self.law.Point)
+
+    @inlined
+    def moduli(self) -> Moduli:
+        return self.law.moduli
+
+    @inlined
+    def update(self, pack: Pack, first: int, straining: Straining) -> Outcome:
+        point, (cosine, sine), strain = view(self.law.Point, pack, first), straining.turn, _in_space(straining.membrane)
+        rotation = Matrix(Vector(cosine, -sine, 0.0), Vector(sine, cosine, 0.0), Vector(0.0, 0.0, 1.0))
+        spin = Matrix(Vector(0.0, -sine, 0.0), Vector(sine, 0.0, 0.0), Vector(0.0, 0.0, 0.0))
+        point.stress = rotate(rotation, point.stress)
+        before = self.stresses(pack, first)
+        response = self.law.update(point, Increment(strain, rotation, full(strain) + spin, straining.time_step))
+        return Outcome(before, self.stresses(pack, first), _on_lanes(response))
+
+    @inlined
+    def stresses(self, pack: Pack, first: int) -> Stresses:
+        stress = view(self.law.Point, pack, first).stress
+        return Stresses(Plane(stress.xx, stress.yy, stress.xy), _zero())
+
+    @inlined
+    def stress_at(self, pack: Pack, first: int, height: float) -> Symmetric:
+        return view(self.law.Point, pack, first).stress
+
+    @inlined
+    def plastic_strain(self, pack: Pack, first: int) -> Lanes:
+        return value_or_zero(view(self.law.Point, pack, first), "plastic_strain")

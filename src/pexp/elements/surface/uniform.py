@@ -1,0 +1,26 @@
+"""Autodesk's uniform-gradient quadrilateral (QUADFORM UNIFORM; Autodesk Explicit User's Manual, 7.4)."""
+
+from pexp.elements.surface.frame import Rigidity
+from pexp.elements.surface.quad_form import QuadForm, drilling_of, perturbation_stiffness, shear_stiffness
+from pexp.elements.surface.quadrilateral import Modes, Quadrilateral
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes
+
+_DRILLING_STIFFNESS = 0.0005
+
+
+class Uniform(QuadForm):
+    """Projected flat, with a penalty on the shear of each edge and on each corner's drilling."""
+
+    follows_warp = False
+
+    @inlined
+    def transverse_share(self, shape: Quadrilateral, thickness: Lanes) -> Lanes:
+        """min(1, 2 t^2 / L^2): a thin element's shear is as stiff as its bending with a linear curvature."""
+        return min(2.0 * thickness * thickness / shape.area, 1.0)
+
+    @inlined
+    def stiffness(self, shape: Quadrilateral, rigidity: Rigidity, bends: bool, factor: float) -> Modes:
+        membrane = perturbation_stiffness(shape, rigidity, factor)
+        drilling = drilling_of((2.0 * _DRILLING_STIFFNESS * bends) * rigidity.transverse * shape.area)
+        return Modes(membrane, rigidity.plate * membrane, shear_stiffness(shape, rigidity, bends, factor), drilling)

@@ -1,0 +1,130 @@
+"""Every element and every material, as the shared property tests take them, and a way to run them in memory."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pytest
+
+from pexp.elements.catalogue import FORMULATIONS, entry_for
+from pexp.materials.catalogue import LAWS
+from pexp.model.model import Model
+from pexp.model.parts import Curve, Material, Part
+from pexp.model.requests import ELEMENT_RESULTS, NODAL_RESULTS
+from pexp.model.steps import Motion, Step, Supports
+from pexp.parallel.communicator import alone
+from pexp.partition.subdomains import Partition
+from pexp.solver.readings import ElementReader, NodalReader
+from pexp.solver.solver import Solver
+from pexp.solver.stopwatch import Stopwatch
+
+YOUNG, POISSON, DENSITY, YIELD = 1000.0, 0.3, 2.0, 10.0
+CONSTANT = Curve(np.zeros(1), np.ones(1))
+
+# One material for each law, with the elastic constants above. A law that is missing here fails every test.
+SAMPLES = {
+    "elastic": ({}, {}),
+    "von_mises": ({"yield_stress": YIELD, "hardening": 50.0}, {}),
+    "von_mises_tabulated": ({}, {"yield_stress": Curve(np.array([0, 0.01, 0.1]), np.array([YIELD, 12.0, 15.0]))}),
+}
+
+
+def material(law, density=DENSITY, **constants):
+    own, curves = SAMPLES[law]
+    return Material(1, law, density, {"young": YOUNG, "poisson": POISSON} | own | constants, curves)
+
+
+@dataclass(frozen=True)
+class Specimen:
+    shape: str
+    kind: str
+    formulation: str
+    law: str
+
+    def model(self, mesh, step, options=None, constants=None, **more):
+        part = Part(1, self.kind, 1, self.formulation, options or {})
+        fields = [*NODAL_RESULTS, *ELEMENT_RESULTS]
+        return Model(mesh, [material(self.law, **constants or {})], [part], [step], fields=fields, **more)
+
+    def __str__(self):
+        return "-".join(filter(None, (self.shape, self.kind, self.formulation, self.law)))
+
+
+def _specimens():
+    """Each formulation with one law and each law in each kind of part; validation takes all the other pairs."""
+    for entry in FORMULATIONS:
+        first_of_kind = next(other for other in FORMULATIONS if other.kind == entry.kind)
+        for law in LAWS:
+            specimen = Specimen(entry.shape, entry.kind, entry.name, law)
+            quick = law == "von_mises" or entry is first_of_kind
+            marks = [pytest.mark.xdist_group(str(specimen))] + ([] if quick else [pytest.mark.validation])
+            yield pytest.param(specimen, id=str(specimen), marks=marks)
+
+
+SPECIMENS = list(_specimens())
+every_specimen = pytest.mark.parametrize("specimen", SPECIMENS)
+
+
+def specimens_of(*kinds):
+    return pytest.mark.parametrize("specimen", [param for param in SPECIMENS if param.values[0].kind in kinds])
+
+
+def rotates(specimen):
+    return entry_for(specimen.shape, Part(1, specimen.kind, 1, specimen.formulation)).rotates
+
+
+def supports(count, *held):
+    """`held` are pairs of a selection of nodes and a string of components, as on an SPC1."""
+    flags = np.zeros((count, 6), bool)
+    for nodes, components in held:
+        for component in components:
+            flags[nodes, int(component) - 1] = True
+    return Supports(np.arange(count, dtype=np.int32), flags)
+
+
+def motion(nodes, vectors, kind, amplitude, first=0):
+    """All three translations of some nodes, or with `first` = 3 their rotations."""
+    nodes = np.asarray(nodes, np.int32)
+    return Motion(np.repeat(nodes, 3), np.tile(np.arange(3) + first, len(nodes)), np.ravel(vectors), kind, amplitude)
+
+
+def smooth_ramp(duration, points=200):
+    share = np.linspace(0, 1, points)
+    return Curve(duration * share, share**3 * (10 - 15 * share + 6 * share**2))
+
+
+def solver_for(model):
+    return Solver(Partition(model, 1).subdomain(0), alone(), Stopwatch())
+
+
+@dataclass
+class Outcome:
+    """Each result at every frame, in the order of the model's grids and elements, and the energy at every sample."""
+
+    solver: Solver
+    times: list = field(default_factory=list)
+    frames: dict = field(default_factory=dict)
+    energy: dict = field(default_factory=dict)
+
+    def __getitem__(self, name):
+        return self.frames[name][-1]
+
+
+def simulate(model, *names):
+    solver = solver_for(model)
+    nodal, element = NodalReader(solver), ElementReader(solver)
+    nodes, elements = np.argsort(solver.body.node_rows), np.argsort(element.rows())
+    outcome = Outcome(solver, frames={name: [] for name in names})
+    for sample in solver.run():
+        for term, value in sample.energy.items():
+            outcome.energy.setdefault(term, []).append(value)
+        if sample.is_frame:
+            outcome.times.append(solver.clock.time)
+            for name, frames in outcome.frames.items():
+                frames.append(nodal.read(name, nodes) if name in NODAL_RESULTS else element.read(name)[elements])
+    outcome.frames = {name: np.array(frames) for name, frames in outcome.frames.items()}
+    outcome.energy = {term: np.array(values) for term, values in outcome.energy.items()}
+    return outcome
+
+
+def step(duration, frames=1, **actions):
+    return Step(1, duration, duration / frames, **actions)
