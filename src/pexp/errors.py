@@ -1,5 +1,6 @@
 """The ways in which a run ends badly. The command maps each to its exit status."""
 
+import os
 from collections.abc import Iterable
 
 
@@ -16,3 +17,13 @@ class DeckError(Exception):
 
 class SolutionError(Exception):
     """The solution failed: an element turned inside out, or the motion became unstable (exit status 3)."""
+
+
+class FileError(OSError):
+    """A file could not be written or read, and every rank knows it (exit status 1)."""
+
+    @classmethod
+    def because_of(cls, error: OSError) -> "FileError":
+        where = f"{error.filename}: " if error.filename else ""
+        reason = os.strerror(error.errno) if error.errno else str(error)
+        return cls(f"{where}{reason}. Check the folder's free space and permissions; what was written is intact.")

@@ -6,10 +6,11 @@ import sys
 import traceback
 
 from pexp.cli.arguments import parse
-from pexp.errors import DeckError, SolutionError
+from pexp.errors import DeckError, FileError, SolutionError
 from pexp.parallel import launch
 from pexp.parallel.communicator import Communicator, alone, world
 
+_STATUSES = {FileError: 1, DeckError: 2, SolutionError: 3}
 # A launcher may give its ranks a terminal of its own even in a batch job, so `-n` tells them what it has.
 _HAS_TERMINAL = "PEXP_TERMINAL"
 
@@ -21,11 +22,11 @@ def main(arguments: list[str] | None = None) -> int:
     try:
         communicator = world()
         return _run(sys.argv[1:] if arguments is None else arguments, communicator)
-    except (DeckError, SolutionError) as error:
+    except (DeckError, SolutionError, FileError) as error:
         if communicator.is_root:
             print(f"Error: {error}", file=sys.stderr, flush=True)
         communicator.barrier()  # a launcher ends all ranks when the first fails, so the root must speak first
-        return 2 if isinstance(error, DeckError) else 3
+        return _STATUSES[type(error)]
     except (Exception, KeyboardInterrupt) as error:
         if isinstance(error, OSError | MemoryError | KeyboardInterrupt):
             print(f"Error: {error or type(error).__name__}", file=sys.stderr, flush=True)

@@ -13,7 +13,7 @@ from pexp.model.storage import read_model
 from pexp.model.subdomain import Subdomain
 from pexp.output import log
 from pexp.output.console import Console
-from pexp.output.frames import write_mesh
+from pexp.output.frames import remove_frames, write_mesh
 from pexp.output.recorder import Recorder
 from pexp.output.summary import summarize, write_summary
 from pexp.parallel.communicator import Communicator
@@ -85,6 +85,7 @@ class Job:
         for warning in warnings:
             self._warn(warning)
         if not options.check:
+            remove_frames(options.stem)
             write_mesh(options.stem, model.mesh)
         partition = Partition(model, ranks)
         if ranks == 1:

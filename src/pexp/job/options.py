@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-TRANSLATED = ".inp.xml"
+from pexp.files import beside
+from pexp.model.storage import ENDING as TRANSLATED
 
 
 @dataclass(frozen=True)
@@ -25,4 +26,4 @@ class Options:
         return (self.output or self.deck.parent) / (name or "model")
 
     def file(self, ending: str) -> Path:
-        return self.stem.with_name(self.stem.name + ending)
+        return beside(self.stem, ending)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from pexp.model.mesh import Mesh
 from pexp.model.parts import Curve, Material, Part
-from pexp.model.requests import History
+from pexp.model.requests import REQUESTS, History
 from pexp.model.steps import InitialCondition, Step
 
 
@@ -32,7 +32,7 @@ class Model:
     amplitudes: list[Curve] = field(default_factory=list)
     initial_conditions: list[InitialCondition] = field(default_factory=list)
     controls: Controls = field(default_factory=Controls)
-    fields: list[str] = field(default_factory=lambda: ["displacement", "rotation", "thickness"])
+    fields: list[str] = field(default_factory=lambda: list(REQUESTS["DISPLACEMENT"]))
     histories: list[History] = field(default_factory=list)
     title: str = ""
     entry_counts: dict[str, int] = field(default_factory=dict)

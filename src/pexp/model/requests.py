@@ -23,9 +23,24 @@ ELEMENT_RESULTS: dict[str, tuple[str, ...]] = {
     "strain": TENSOR,
     "plastic_strain": (),
     "thickness": (),
+    "deleted": (),
     "stress_resultant": (*PLANE_TENSOR, "zx", "yz"),
     "moment_resultant": PLANE_TENSOR,
     "curvature": PLANE_TENSOR,
+}
+
+# The results that each command of the case control asks for.
+REQUESTS = {
+    "DISPLACEMENT": ("displacement", "rotation", "thickness", "deleted"),
+    "VELOCITY": ("velocity", "angular_velocity"),
+    "ACCELERATION": ("acceleration", "angular_acceleration"),
+    "REACTIONS": ("reaction", "reaction_moment"),
+    "APPLIEDLOADS": ("applied_load", "applied_moment"),
+    "CONTACTFORCES": ("contact_force",),
+    "STRESS": ("stress", "von_mises", "mean_stress"),
+    "PLASTICSTRAIN": ("plastic_strain",),
+    "STRAIN": ("strain", "plastic_strain", "curvature"),
+    "FORCE": ("stress_resultant", "moment_resultant"),
 }
 
 

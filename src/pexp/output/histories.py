@@ -35,9 +35,9 @@ class _Probe:
 
     def channels(self) -> list[Channel]:
         request = self.request
-        ids = [None] if request.reduction else request.ids.tolist()
+        ids = [request.reduction] if request.reduction else request.ids.tolist()
         names = [self._names[component] for component in self._components]
-        return [Channel(request.result, self.kind, id, name, request.reduction) for id in ids for name in names]
+        return [Channel(request.result, self.kind, str(id), name) for id in ids for name in names]
 
     def read(self) -> Floats:
         """(grids or elements, components). Products are summed by hand: BLAS may round by an array's length."""
@@ -73,7 +73,7 @@ class Histories:
         self._readings: list[list[Floats]] = []
 
         def create() -> None:
-            channels = [Channel(name, "global", None, "") for name in _GLOBALS]
+            channels = [Channel(name, "global", "", "") for name in _GLOBALS]
             self._file = HistoryFile(path, channels + [c for probe in self._probes for c in probe.channels()])
 
         self._communicator.on_root(create)

@@ -9,6 +9,7 @@ from pexp.output.frames import FrameWriter
 from pexp.parallel.global_order import GlobalOrder
 
 from pexp.arrays import Floats
+from pexp.files import beside
 from pexp.model.requests import ELEMENT_RESULTS, History
 from pexp.output.histories import Histories
 from pexp.solver.readings import ElementReader, NodalReader, row_shape
@@ -23,15 +24,15 @@ class Recorder:
         self._solver = solver
         nodal, element = NodalReader(solver), ElementReader(solver)
         owned = np.flatnonzero(body.owned).astype(np.int32)
-        self._nodal = {
+        nodal_fields = {
             name: ((3,), functools.partial(nodal.read, name, owned)) for name in fields if nodal.offers(name)
         }
         names = [name for field in fields if field in ELEMENT_RESULTS for name in element.offered(field)]
-        self._element = {name: (row_shape(name), functools.partial(element.read, name)) for name in names}
+        element_fields = {name: (row_shape(name), functools.partial(element.read, name)) for name in names}
         node_order = GlobalOrder(communicator, body.node_rows[owned], body.grid_count)
         element_order = GlobalOrder(communicator, element.rows(), body.element_count)
-        self._frames = FrameWriter(communicator, stem, node_order, element_order)
-        self._histories = Histories(solver, stem.with_name(stem.name + ".his.xml"), histories)
+        self._frames = FrameWriter(communicator, stem, (node_order, element_order), nodal_fields, element_fields)
+        self._histories = Histories(solver, beside(stem, ".his.xml"), histories)
         self._table: defaultdict[str, list[float]] = defaultdict(list)
 
     def record(self, sample: Sample) -> None:
@@ -43,11 +44,11 @@ class Recorder:
         self._histories.record(solver.clock.time, figures)
         if sample.is_frame:
             self._histories.flush()
-            self._frames.write(solver.clock.time, self._nodal, self._element, self._columns())
+            self._frames.write(solver.clock.time, self._columns)
 
     def close(self) -> None:
         self._histories.flush()
-        self._frames.close(self._columns())
+        self._frames.write_index(self._columns())
 
     def _columns(self) -> dict[str, Floats]:
         return {name: np.array(column) for name, column in self._table.items()}

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
+from pexp.files import replacing
 from pexp.simd.kernels import compilation
 from pexp.solver.solver import Solver
 
@@ -54,6 +55,5 @@ def summarize(solver: Solver, status: str, warnings: list[str], compiled_before:
 
 
 def write_summary(path: Path, summary: dict[str, Any]) -> None:
-    draft = path.with_name(path.name + ".draft")
-    draft.write_text(json.dumps(summary, indent=2) + "\n")
-    draft.replace(path)
+    with replacing(path) as draft:
+        draft.write_text(json.dumps(summary, indent=2) + "\n")

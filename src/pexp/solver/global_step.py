@@ -182,7 +182,7 @@ class GlobalStep:
             return math.inf
         # One rank decides, as a linear algebra library need not round alike on all.
         matrix = np.diag(diagonal) + np.diag(beside[1:], -1)
-        return float(self._body.communicator.on_root(lambda: np.linalg.eigvalsh(matrix)[-1]))
+        return float(self._body.communicator.broadcast(np.linalg.eigvalsh(matrix)[-1]))
 
     def _inner_product(self, kernel: Kernel) -> Callable[[], float]:
         calls = []

@@ -1,0 +1,26 @@
+"""An order of points in which neighbours in space tend to be neighbours in memory."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+_BITS = 21
+# Shifts and masks that put two zeros between the bits of a number.
+_SPREAD = (
+    (32, 0x1F00000000FFFF),
+    (16, 0x1F0000FF0000FF),
+    (8, 0x100F00F00F00F00F),
+    (4, 0x10C30C30C30C30C3),
+    (2, 0x1249249249249249),
+)
+
+
+def curve_order(points: NDArray[np.float64]) -> NDArray[np.intp]:
+    """The permutation that sorts points (n, 3) along Morton's curve."""
+    keys = np.zeros(len(points), np.int64)
+    extent = np.ptp(points, axis=0).max() if len(points) else 0.0
+    for axis, column in enumerate(points.T if extent else ()):
+        cells = ((column - column.min()) * ((2**_BITS - 1) / extent)).astype(np.int64)
+        for shift, mask in _SPREAD:
+            cells = (cells | (cells << shift)) & mask
+        keys |= cells << axis
+    return np.argsort(keys, kind="stable")

@@ -1,0 +1,54 @@
+"""Which part each item goes to."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+_WEIGHT_UNITS = 20  # METIS takes whole numbers: the mean weight becomes this
+_IMBALANCE = 10  # thousandths
+
+
+def split(
+    connectivities: list[NDArray[Any]], weights: list[NDArray[np.float64]], node_count: int, parts: int
+) -> list[NDArray[np.int32]]:
+    """Parts of equal weight with few nodes between them, by METIS. The same mesh always splits alike."""
+    counts = [len(nodes) for nodes in connectivities]
+    items = sum(counts)
+    if parts == 1 or items <= parts:
+        assigned = np.arange(items) % parts
+    else:
+        import pymetis
+
+        graph, weight = _neighbours(connectivities, node_count), np.concatenate(weights)
+        index = pymetis.zero_copy_dtype()
+        adjacency = pymetis.CSRAdjacency(graph.indptr.astype(index), graph.indices.astype(index))
+        del graph
+        whole = np.maximum(np.rint(weight * (_WEIGHT_UNITS / weight.mean())), 1).astype(index)
+        options = pymetis.Options(seed=1, ufactor=_IMBALANCE)
+        found = pymetis.part_graph(parts, adjacency, vweights=whole, options=options, recursive=items < 20 * parts)
+        assigned = np.asarray(found[1])
+    return np.split(assigned.astype(np.int32), np.cumsum(counts))[:-1]
+
+
+def _neighbours(connectivities: list[NDArray[Any]], node_count: int) -> Any:
+    """The dual graph. Two items are neighbours if they share half the corners of the one that has fewer.
+
+    So bricks meet across faces, shells across edges, and a bar meets whatever is at its ends.
+    """
+    from scipy import sparse
+
+    corners = np.concatenate([np.full(len(nodes), nodes.shape[1], np.int8) for nodes in connectivities])
+    starts = np.concatenate([[0], np.cumsum(corners, dtype=np.int64)])
+    columns = np.concatenate([nodes.ravel() for nodes in connectivities])
+    incidence = sparse.csr_matrix((np.ones(len(columns), np.int8), columns, starts), (len(corners), node_count))
+    incidence.sum_duplicates()
+    incidence.data[:] = 1
+    needed = np.clip(np.diff(incidence.indptr) // 2, 1, 4).astype(np.int8)
+    transposed, pieces = incidence.T.tocsr(), []
+    for first in range(0, len(corners), 100_000):
+        shared = (incidence[first : first + 100_000] @ transposed).tocoo()
+        rows, others = shared.row + first, shared.col
+        kept = (shared.data >= np.minimum(needed[rows], needed[others])) & (rows != others)
+        pieces.append(sparse.csr_matrix((shared.data[kept], (shared.row[kept], others[kept])), shared.shape))
+    return sparse.vstack(pieces, format="csr")

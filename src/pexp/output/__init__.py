@@ -1,0 +1,1 @@
+"""What a run writes. Private; the files are described in the manual."""

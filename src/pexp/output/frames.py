@@ -1,0 +1,114 @@
+"""Field results: one HDF5 file a frame, and a VTKHDF file that presents them all to ParaView."""
+
+from collections.abc import Callable
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+import h5py
+import numpy as np
+
+from pexp.arrays import Floats
+from pexp.files import beside, open_hdf5, replacing
+from pexp.model.mesh import SHAPES, Mesh
+from pexp.parallel.collective_file import Dataset, write_collectively
+from pexp.parallel.communicator import Communicator
+from pexp.parallel.global_order import GlobalOrder
+
+FORMAT_VERSION = 1
+Fields = dict[str, tuple[tuple[int, ...], Callable[[], Floats]]]
+
+
+def write_mesh(stem: Path, mesh: Mesh) -> None:
+    """The whole mesh, as VTKHDF lays it out, with the elements of all shapes by ascending id."""
+    ids = mesh.element_ids()
+    rows = [np.searchsorted(ids, cells.ids) for cells in mesh.cells]
+    corners, types, parts = np.zeros(len(ids), np.int64), np.zeros(len(ids), np.uint8), np.zeros(len(ids), np.int64)
+    for cells, row in zip(mesh.cells, rows, strict=True):
+        corners[row], types[row], parts[row] = cells.nodes.shape[1], SHAPES[cells.shape].vtk_type, cells.parts
+    offsets = np.concatenate([[0], np.cumsum(corners)])
+    connectivity = np.zeros(offsets[-1], np.int32)
+    for cells, row in zip(mesh.cells, rows, strict=True):
+        for corner, nodes in enumerate(cells.nodes.T):
+            connectivity[offsets[row] + corner] = nodes
+    arrays = {"Points": mesh.coordinates, "Connectivity": connectivity, "Offsets": offsets, "Types": types}
+    arrays |= {"PointData/grid_id": mesh.grid_ids, "CellData/element_id": ids, "CellData/part_id": parts}
+    folder = beside(stem, ".frames")
+    folder.mkdir(exist_ok=True)
+    with replacing(folder / "mesh.h5") as draft, open_hdf5(draft, "w") as file:
+        file.attrs["format_version"] = FORMAT_VERSION
+        file.update(arrays)
+
+
+def remove_frames(stem: Path, first: int = 0) -> None:
+    """The index goes first, so that it never names a frame that is gone."""
+    beside(stem, ".vtkhdf").unlink(missing_ok=True)
+    for file in beside(stem, ".frames").glob("[0-9]*.h5*"):
+        number = file.name.partition(".")[0]
+        if number.isdecimal() and int(number) >= first:
+            file.unlink()
+
+
+class FrameWriter:
+    """Every rank calls each method together. `times` are those of the frames so far, which a resumed run keeps."""
+
+    def __init__(
+        self, communicator: Communicator, stem: Path, orders: tuple[GlobalOrder, GlobalOrder], nodal: Fields, element: Fields
+    ) -> None:
+        self._communicator, self._stem, self._folder = communicator, stem, beside(stem, ".frames")
+        self.times: list[float] = []
+        self._datasets = {
+            f"{group}/{name}": Dataset(order, *field)
+            for group, order, fields in zip(("PointData", "CellData"), orders, (nodal, element), strict=True)
+            for name, field in fields.items()
+        }
+        self._indexed_at, self._indexing_took = 0.0, 0.0
+
+    def write(self, time: float, energy: Callable[[], dict[str, Floats]]) -> None:
+        """The index grows with the frames, so while they come fast it is rewritten only now and then."""
+        path = self._folder / f"{len(self.times):06}.h5"
+        write_collectively(self._communicator, path, self._datasets, {"format_version": FORMAT_VERSION, "time": time})
+        self.times.append(time)
+        self._communicator.on_root(lambda: self._write_index_if_cheap(energy))
+
+    def write_index(self, energy: dict[str, Floats]) -> None:
+        self._communicator.on_root(lambda: self._write_index(energy))
+
+    def _write_index_if_cheap(self, energy: Callable[[], dict[str, Floats]]) -> None:
+        start = monotonic()
+        if len(self.times) <= 20 or start - self._indexed_at > 10.0 * self._indexing_took:
+            self._write_index(energy())
+            self._indexed_at, self._indexing_took = monotonic(), monotonic() - start
+
+    def _write_index(self, energy: dict[str, Floats]) -> None:
+        with replacing(beside(self._stem, ".vtkhdf")) as draft, open_hdf5(draft, "w") as file:
+            about = file.create_group("pexp")
+            about.attrs.update(format_version=FORMAT_VERSION, frames=self._folder.name)
+            about.create_group("energy").update(energy)
+            root = file.create_group("VTKHDF")
+            root.attrs.update(Version=(2, 2), Type=np.bytes_("UnstructuredGrid"))
+            with open_hdf5(self._folder / "mesh.h5") as mesh:
+                constant = ["PointData/grid_id", "CellData/element_id", "CellData/part_id"]
+                for name in ("Points", "Connectivity", "Offsets", "Types", *constant):
+                    self._present(root, name, mesh[name].shape, mesh[name].dtype, ["mesh.h5"])
+                for name, counted in {"Points": "Points", "Cells": "Types", "ConnectivityIds": "Connectivity"}.items():
+                    root[f"NumberOf{name}"] = [len(mesh[counted])]
+
+            count, zeros = len(self.times), np.zeros(len(self.times), np.int64)
+            steps = root.create_group("Steps")
+            steps.attrs["NSteps"] = count
+            steps.update(Values=self.times, NumberOfParts=zeros + 1, PartOffsets=zeros, PointOffsets=zeros)
+            steps.update(CellOffsets=zeros[:, None], ConnectivityIdOffsets=zeros[:, None])
+            steps.update({name.replace("Data/", "DataOffsets/"): zeros for name in constant})
+            frames = [f"{frame:06}.h5" for frame in range(count)]
+            for name, (order, row_shape, _) in self._datasets.items():
+                self._present(root, name, (order.total, *row_shape), np.dtype(float), frames)
+                steps[name.replace("Data/", "DataOffsets/")] = np.arange(count) * order.total
+
+    def _present(self, group: Any, name: str, shape: tuple[int, ...], dtype: np.dtype, files: list[str]) -> None:
+        """A virtual dataset: those of this name in the files, end to end. A file that is missing shows as NaN."""
+        layout = h5py.VirtualLayout((len(files) * shape[0], *shape[1:]), dtype)
+        for index, file in enumerate(files):
+            source = h5py.VirtualSource(f"{self._folder.name}/{file}".replace("%", "%%"), name, shape, dtype)
+            layout[index * shape[0] : (index + 1) * shape[0]] = source
+        group.create_virtual_dataset(name, layout, fillvalue=np.nan if dtype.kind == "f" else 0)

@@ -1,0 +1,56 @@
+"""The file of time histories, `model.his.xml`: a list of channels, then one line for each sample."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from lxml import etree
+
+from pexp.arrays import Floats
+from pexp.files import replacing
+
+FORMAT_VERSION = 1
+_END = b"</history>\n"
+
+
+class Channel(NamedTuple):
+    """`kind` is global, grid, element, rigid or contact. `of` says which: an id, a pair's name, or `sum`."""
+
+    result: str
+    kind: str
+    of: str
+    component: str
+
+
+class HistoryFile:
+    """`length` is the size of the file without its closing tag. A resumed run goes on from an earlier length."""
+
+    def __init__(self, path: Path, channels: list[Channel], length: int | None = None) -> None:
+        self._path = path
+        listed = (etree.tostring(etree.Element("channel", channel._asdict())) + b"\n" for channel in channels)
+        head = f'<?xml version="1.0" encoding="utf-8"?>\n<history format_version="{FORMAT_VERSION}">\n'.encode()
+        head += b"".join(listed)
+        self.length = len(head)
+        if length is not None and self._starts_with(head, length):
+            self.length = length
+            self._write_at_end(b"")
+        else:
+            with replacing(path) as draft:
+                draft.write_bytes(head + _END)
+
+    def _starts_with(self, head: bytes, length: int) -> bool:
+        if not self._path.exists() or self._path.stat().st_size < length:
+            return False
+        with self._path.open("rb") as file:
+            return file.read(len(head)) == head
+
+    def append(self, times: Floats, values: Floats) -> None:
+        rows = zip(times.tolist(), values.tolist(), strict=True)
+        lines = (f'<sample time="{time!r}">{" ".join(map(repr, row))}</sample>\n' for time, row in rows)
+        self._write_at_end("".join(lines).encode())
+
+    def _write_at_end(self, content: bytes) -> None:
+        with self._path.open("r+b") as file:
+            file.seek(self.length)
+            file.write(content + _END)
+            file.truncate()
+        self.length += len(content)

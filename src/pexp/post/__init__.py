@@ -1,0 +1,1 @@
+"""Reading results. Needs neither MPI nor numba. Private, but for `pexp.Results`."""

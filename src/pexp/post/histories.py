@@ -1,0 +1,30 @@
+"""Reading the file of time histories."""
+
+from pathlib import Path
+
+import numpy as np
+from lxml import etree
+
+from pexp.arrays import Floats
+from pexp.model.tree import parse_xml
+
+FORMAT_VERSION = 1
+
+
+def read_histories(path: Path) -> dict[str, Floats]:
+    """Each channel by its name, and `time`. Each line is an element, so a file cut short loses only its last."""
+    names, rows = ["time"], []
+    with path.open("rb") as file:
+        for line in file:
+            try:
+                element = parse_xml(line + b"</history>" if line.startswith(b"<history") else line)
+            except etree.XMLSyntaxError:
+                continue
+            if element.tag == "history" and int(element.get("format_version")) > FORMAT_VERSION:
+                raise ValueError(f"{path} was written by a later pexp. Upgrade pexp to read it.")
+            if element.tag == "channel":
+                result, kind, of, component = map(element.get, ("result", "kind", "of", "component"))
+                names.append(result if kind == "global" else " ".join(filter(None, (kind, of, result, component))))
+            elif element.tag == "sample":
+                rows.append(np.array([element.get("time"), *element.text.split()], float))
+    return dict(zip(names, np.array(rows).reshape(-1, len(names)).T, strict=True))
