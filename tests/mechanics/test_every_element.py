@@ -5,6 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
+
+from pexp.model.model import Controls
+from pexp.model.parts import Curve
+from pexp.model.steps import Gravity, InitialCondition, NodalLoad
 from support.meshes import FILLINGS, distorted, lattice
 from support.specimens import (
     CONSTANT,
@@ -21,10 +25,6 @@ from support.specimens import (
     step,
     supports,
 )
-
-from pexp.model.model import Controls
-from pexp.model.parts import Curve
-from pexp.model.steps import Gravity, InitialCondition, NodalLoad
 
 SHEAR, LAME = YOUNG / (2 + 2 * POISSON), YOUNG * POISSON / (1 + POISSON) / (1 - 2 * POISSON)
 THICKNESS = 0.1

@@ -3,7 +3,6 @@
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from pexp.materials.law import Law
-from pexp.model.model import Controls
 from pexp.model.parts import Part
 from pexp.simd.kernels import inlined
 from pexp.simd.lanes import Lanes, select, sqrt
@@ -21,7 +20,7 @@ class Setting(NamedTuple):
     part: Part
     law: Law
     density: float
-    controls: Controls
+    stiffness_damping: float
     tracks_strain: bool
 
 
@@ -34,7 +33,7 @@ class Viscosity(NamedTuple):
 
     @classmethod
     def build(cls, setting: Setting) -> "Viscosity":
-        return cls(LINEAR_BULK_VISCOSITY, QUADRATIC_BULK_VISCOSITY, float(setting.controls.stiffness_damping))
+        return cls(LINEAR_BULK_VISCOSITY, QUADRATIC_BULK_VISCOSITY, float(setting.stiffness_damping))
 
 
 class ElementState(State):

@@ -1,6 +1,6 @@
 """What all solid elements do at a material point: the objective update, viscosity, energy and the step."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from pexp.elements.element import ElementState, Viscosity
 from pexp.materials.law import Increment, Law, Moduli, hooke

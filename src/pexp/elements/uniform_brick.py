@@ -1,7 +1,5 @@
 """The uniform-gradient brick with hourglass control (HEXFORM UNIFORM)."""
 
-from typing import NamedTuple
-
 from pexp.elements.element import Measures, Setting, Viscosity, allowed_step, set_stable_step
 from pexp.elements.hexahedron import (
     Modes,
@@ -24,8 +22,8 @@ from pexp.elements.solid import (
 )
 from pexp.materials.law import Law
 from pexp.simd.kernels import inlined
-from pexp.simd.methods import Record
 from pexp.simd.lanes import Lanes, lanes, sqrt
+from pexp.simd.methods import Record
 from pexp.simd.nodes import Clock, Nodes
 from pexp.simd.state import Pack, State, size, value_or_zero, view
 from pexp.simd.tensors import Tensor, Vector, add_to_diagonal, apply, dot, full, outer, rotate, symmetric_part, trace

@@ -1,6 +1,6 @@
 """Isotropic linear elasticity (MAT1)."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from pexp.materials.law import (
     UNLIMITED,
@@ -16,8 +16,8 @@ from pexp.materials.law import (
 )
 from pexp.model.parts import Material
 from pexp.simd.kernels import inlined
-from pexp.simd.methods import Record
 from pexp.simd.lanes import Lanes
+from pexp.simd.methods import Record
 from pexp.simd.plane import plane_trace
 
 

@@ -1,6 +1,6 @@
 """Von Mises plasticity with isotropic hardening (MATS1)."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 from pexp.materials.hardening import MOST_ITERATIONS, Hardening, LinearHardening, TabulatedHardening
 from pexp.materials.law import (
@@ -16,8 +16,8 @@ from pexp.materials.law import (
 )
 from pexp.model.parts import Material
 from pexp.simd.kernels import inlined
-from pexp.simd.methods import Record
 from pexp.simd.lanes import Lanes, any_lane, lanes, select, sqrt
+from pexp.simd.methods import Record
 from pexp.simd.plane import Plane, plane_trace
 from pexp.simd.tensors import contract, deviator
 

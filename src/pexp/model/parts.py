@@ -20,6 +20,8 @@ class Material:
     - `elastic`: `young`, `poisson`.
     - `von_mises`: those, `yield_stress` and `hardening` (the slope against plastic strain).
     - `von_mises_tabulated`: `young`, `poisson`, and the curve `yield_stress` against plastic strain, from 0.
+
+    Any may have `stiffness_damping`, a Rayleigh factor that adds to the model's.
     """
 
     id: int

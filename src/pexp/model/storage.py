@@ -50,5 +50,7 @@ def read_model(path: Path) -> Model:
 def _read_root(path: Path) -> Any:
     root = parse_xml(path.read_bytes())
     if int(root.attrib["format_version"]) > FORMAT_VERSION:
-        raise DeckError(f"{path}: it was written by a later pexp, in format {root.get('format_version')}. Upgrade pexp.")
+        raise DeckError(
+            f"{path}: it was written by a later pexp, in format {root.get('format_version')}. Upgrade pexp."
+        )
     return root

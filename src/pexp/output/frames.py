@@ -53,7 +53,12 @@ class FrameWriter:
     """Every rank calls each method together. `times` are those of the frames so far, which a resumed run keeps."""
 
     def __init__(
-        self, communicator: Communicator, stem: Path, orders: tuple[GlobalOrder, GlobalOrder], nodal: Fields, element: Fields
+        self,
+        communicator: Communicator,
+        stem: Path,
+        orders: tuple[GlobalOrder, GlobalOrder],
+        nodal: Fields,
+        element: Fields,
     ) -> None:
         self._communicator, self._stem, self._folder = communicator, stem, beside(stem, ".frames")
         self.times: list[float] = []

@@ -4,10 +4,10 @@ import math
 from pathlib import Path
 
 import numpy as np
-from pexp.output.history_file import Channel, HistoryFile
 
 from pexp.arrays import Floats, Integers
 from pexp.model.requests import ELEMENT_RESULTS, NODAL_RESULTS, TENSOR, History
+from pexp.output.history_file import Channel, HistoryFile
 from pexp.solver.energy import TERMS
 from pexp.solver.readings import ElementReader, NodalReader
 from pexp.solver.solver import Solver
@@ -66,7 +66,7 @@ class Histories:
 
     def __init__(self, solver: Solver, path: Path, requests: list[History]) -> None:
         self._communicator = solver.communicator
-        self._probes = [_Probe(solver, request) for request in requests]
+        self._probes = [_Probe(solver, request) for request in requests if len(request.ids)]
         values = sum(len(request.ids) for request in requests)
         self._capacity = min(_BUFFERED_SAMPLES, 1 + _BUFFERED_VALUES // (1 + values))
         self._globals: list[list[float]] = []

@@ -5,13 +5,13 @@ from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
-from pexp.output.frames import FrameWriter
-from pexp.parallel.global_order import GlobalOrder
 
 from pexp.arrays import Floats
 from pexp.files import beside
 from pexp.model.requests import ELEMENT_RESULTS, History
+from pexp.output.frames import FrameWriter
 from pexp.output.histories import Histories
+from pexp.parallel.global_order import GlobalOrder
 from pexp.solver.readings import ElementReader, NodalReader, row_shape
 from pexp.solver.solver import Sample, Solver
 

@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable
 
 import numpy as np
-from pexp.parallel.communicator import Communicator
 
 from pexp.arrays import Booleans, Floats, Integers
 from pexp.model.subdomain import Neighbour
+from pexp.parallel.communicator import Communicator
 from pexp.simd.fields import load_row, store_row
 from pexp.simd.kernels import Kernel
 from pexp.simd.nodes import Freedoms, Nodes

@@ -75,7 +75,8 @@ def build_blocks(subdomain: Subdomain, nodes: Nodes, shared: Booleans) -> list[E
         for part in map(parts.__getitem__, part_ids):
             material = materials[part.material]
             law = LAWS[material.law](material)
-            setting = Setting(part, law, float(material.density), model.controls, _wants_strain(model))
+            damping = model.controls.stiffness_damping + material.constants.get("stiffness_damping", 0.0)
+            setting = Setting(part, law, float(material.density), damping, _wants_strain(model))
             formulation = entry_for(cells.shape, part).build(setting)
             key = _classes(formulation), tuple(formulation.sections().items())
             groups.setdefault(key, {})[part.id] = formulation

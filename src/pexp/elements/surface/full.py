@@ -25,7 +25,7 @@ _GAUSS = 1 / math.sqrt(3.0)
 
 @inlined
 def _pattern(dual: Pair, keeps_volume: bool) -> Plane:
-    """The strain of a unit mode: a stretch along one tangent. In plane strain it contracts sideways, or it would lock."""
+    """The strain of a unit mode: a stretch along one tangent. Plane strain contracts sideways, or it locks."""
     return plane_square(dual) - plane_square(perpendicular(dual)) if keeps_volume else plane_square(dual)
 
 

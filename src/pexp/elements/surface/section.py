@@ -12,8 +12,8 @@ from pexp.arrays import Floats
 from pexp.elements.element import Setting
 from pexp.materials.law import Increment, Law, Moduli, PlaneIncrement, Response, in_plane_stress
 from pexp.simd.kernels import inlined
-from pexp.simd.methods import Record
 from pexp.simd.lanes import Lanes, lanes, sqrt
+from pexp.simd.methods import Record
 from pexp.simd.plane import Plane, Turn, turn_plane
 from pexp.simd.state import Pack, State, size, value_or_zero, view
 from pexp.simd.tensors import Matrix, Symmetric, Tensor, Vector, full, rotate

@@ -1,0 +1,100 @@
+"""Load sets: forces, pressures, gravity and prescribed values, before any function of time is attached."""
+
+import dataclasses
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from pexp.deck.constraints import Value, read_values
+from pexp.deck.definitions import Sets
+from pexp.deck.elements import Elements
+from pexp.deck.grids import Grids
+from pexp.deck.pressures import read_faces
+from pexp.deck.text.bulk import Bulk
+from pexp.deck.text.entry import Entry, Field
+from pexp.model.steps import FollowerLoad, Gravity, NodalLoad, Pressure, Step
+
+_SCALED = ("vectors", "magnitudes", "pressures", "acceleration")
+_DEEPEST_COMBINATION = 16
+_NAMES = ("FORCE", "MOMENT", "FORCE1", "MOMENT1", "GRAV", "PLOAD", "PLOAD2", "PLOAD4", "SPCD", "LOAD")
+
+
+@dataclass
+class LoadSet:
+    """The entries of one id, without its LOAD combinations. The loads' amplitudes are not yet set."""
+
+    loads: list[NodalLoad | FollowerLoad | Pressure | Gravity] = field(default_factory=list)
+    values: list[Value] = field(default_factory=list)
+    combined: list[tuple[float, Entry, int]] = field(default_factory=list)
+
+    def apply(self, step: Step, scale: float, amplitude: int) -> None:
+        for load in self.loads:
+            scaled: Any = {name: scale * value for name, value in vars(load).items() if name in _SCALED}
+            target: Any = step.gravity if isinstance(load, Gravity) else step.loads
+            target.append(dataclasses.replace(load, amplitude=amplitude, **scaled))
+
+
+class Loads:
+    def __init__(self, bulk: Bulk, grids: Grids, elements: Elements) -> None:
+        self._grids, self._elements, self.sets = grids, elements, Sets(bulk, "load", *_NAMES)
+        self._read: dict[int, LoadSet] = {}
+        self._factors: dict[int, dict[int, float]] = {}
+
+    def select(self, referrer: Entry, field: Field) -> list[tuple[float, LoadSet]]:
+        """The sets that an id stands for, each with its factor."""
+        return [(factor, self._read[id]) for id, factor in self._expand(referrer, field, []).items()]
+
+    def _expand(self, referrer: Entry, field: Field, chain: list[int]) -> dict[int, float]:
+        id = referrer.id(field)
+        if id in chain or len(chain) > _DEEPEST_COMBINATION:
+            referrer.fail(field, "set {} is combined from itself, or through too many others. Break the chain.", id)
+        if id not in self._factors:
+            if id not in self._read:
+                self._read[id] = self._read_set(self.sets.at(referrer, field))
+            factors = defaultdict(float, {id: 1.0})
+            for scale, entry, place in self._read[id].combined:
+                with entry:
+                    for member, factor in self._expand(entry, place, [*chain, id]).items():
+                        factors[member] += scale * factor
+            self._factors[id] = factors
+        return self._factors[id]
+
+    def _read_set(self, entries: list[Entry]) -> LoadSet:
+        found, grids = LoadSet(), self._grids
+        rows: defaultdict[tuple[Any, ...], list[tuple[Any, ...]]] = defaultdict(list)
+        for entry in entries:
+            with entry:
+                rotational = entry.name.startswith("MOMENT")
+                if entry.name in ("FORCE", "MOMENT"):
+                    node = grids.index.at(entry, "G")
+                    axes = grids.system_at(entry, "CID").directions(grids.coordinates[[node]])
+                    rows[NodalLoad, 0, rotational].append(([[node]], _scaled_vector(entry, 3) @ axes))
+                elif entry.name in ("FORCE1", "MOMENT1"):
+                    nodes = [grids.index.at(entry, field) for field in ("G", "G1", "G2")]
+                    if (grids.coordinates[nodes[1]] == grids.coordinates[nodes[2]]).all():
+                        entry.fail("G2", "G1 and G2 are at one place, so they give no direction. Choose two apart.")
+                    rows[FollowerLoad, 0, rotational].append(([nodes], [entry.real(2)]))
+                elif entry.name == "GRAV":
+                    system = grids.system_at(entry, "CID")
+                    if system.kind != "R":
+                        entry.fail("CID", "gravity has one direction. Give it in a rectangular system.")
+                    found.loads.append(Gravity(_scaled_vector(entry, 2) @ system.axes, 0))
+                elif entry.name == "SPCD":
+                    found.values += read_values(entry, grids)
+                elif entry.name == "LOAD":
+                    found.combined += [(entry.real("S") * entry.real(k), entry, k + 1) for k in entry.groups(2, 2)]
+                else:
+                    rows[Pressure, 0].extend(read_faces(entry, grids, self._elements))
+        for (kind, *constants), pieces in rows.items():
+            if pieces:
+                nodes, *arrays = map(np.concatenate, zip(*pieces, strict=True))
+                found.loads.append(kind(np.array(nodes, np.int32), *arrays, *constants))
+        return found
+
+
+def _scaled_vector(entry: Entry, place: int) -> np.ndarray:
+    if entry.real(place) and not entry.vector(place + 1).any():
+        entry.fail(place + 1, "N1, N2 and N3 are all zero. Give the load a direction.")
+    return entry.real(place) * entry.vector(place + 1)

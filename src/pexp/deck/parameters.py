@@ -1,0 +1,90 @@
+"""PARAM, from the case control and the bulk data."""
+
+import difflib
+import re
+from collections.abc import Callable
+from typing import Any
+
+from pexp.deck.case_control import CaseControl
+from pexp.deck.text.bulk import Bulk
+from pexp.deck.text.entry import Entry
+from pexp.deck.text.numbers import to_real
+
+BRICKS = ("UNIFORM",)
+QUADRILATERALS = ("PHYSICAL", "UNIFORM", "BT", "BWC", "FULL")
+_MOST_POINTS = 10
+
+
+def read_points(entry: Entry, field: int) -> int:
+    if not 1 <= entry.integer(field) <= _MOST_POINTS:
+        entry.fail(field, "it is {}. Give 1 to {} points through the thickness.", entry.integer(field), _MOST_POINTS)
+    return entry.integer(field)
+
+
+def _not_negative(entry: Entry) -> float:
+    return entry.real(1, least=0.0)
+
+
+# Each parameter's reader, and its default.
+PARAMETERS: dict[str, tuple[Callable[[Entry], Any], Any]] = {
+    "WTMASS": (lambda entry: entry.positive(1), 1.0),
+    "ALPHA": (_not_negative, 0.0),
+    "BETA": (_not_negative, 0.0),
+    "G": (_not_negative, 0.0),
+    "W3": (_not_negative, 0.0),
+    "W4": (_not_negative, 0.0),
+    "HEXFORM": (lambda entry: entry.choice(1, BRICKS), ""),
+    "QUADFORM": (lambda entry: entry.choice(1, QUADRILATERALS), ""),
+    "NIP": (lambda entry: read_points(entry, 1), None),
+    "NIPRULE": (lambda entry: entry.choice(1, ("GAUSS", "LOBATTO")), "GAUSS"),
+    "HOURGLS": (lambda entry: entry, None),
+}
+_SYNONYMS = {"ALPHA1": "ALPHA", "ALPHA2": "BETA"}
+# Switched on, these would change the answer.
+_UNSUPPORTED = ("INREL", "SMS", "AUTOQS", "AUTOMASSSCALE", "AUTOMASSCALE", "AMSPERCENT", "CK1", "CK2", "CM1", "CM2")
+_HARMLESS = re.compile(
+    r"PRT.*|POST.*|AUTO(SPC|MSET|SPRT).*|OG.*|OUG.*|BAILOUT|COUPMASS|DDRMM|EPZERO|EQCHECK|GRDPNT|K6ROT|LANGLE|LGDISP"
+    r"|MAXRATIO|NEWSEQ|NOCOMPS|OMACHPR|PATVER|PRGPST|RCONDK|RESVEC|SNORM|SOLLIB|SPARSTOR|TINY|UNITS.*"
+)
+
+
+class Parameters:
+    def __init__(self, case: CaseControl, bulk: Bulk) -> None:
+        self._values = {name: default for name, (_, default) in PARAMETERS.items()}
+        self.entries: dict[str, Entry] = {}
+        table = bulk.table("PARAM")
+        for entry in (
+            *case.commands["PARAM"],
+            *(_in_words(bulk, table.entry(row), number) for row, number in enumerate(table.numbers)),
+        ):
+            with entry:
+                self._take(_SYNONYMS.get(entry.text(0), entry.text(0)), entry)
+
+    def __getitem__(self, name: str) -> Any:
+        return self._values[name]
+
+    def _take(self, name: str, entry: Entry) -> None:
+        if name in PARAMETERS:
+            value, first = PARAMETERS[name][0](entry), self.entries.setdefault(name, entry)
+            if first.text(1) != entry.text(1) and value != self._values[name]:
+                entry.fail(
+                    1, "it has another value at {}. A parameter holds for the whole run: give one.", first.where()
+                )
+            self._values[name] = value
+        elif name in _UNSUPPORTED:
+            value = to_real(entry.text(1))
+            if entry.text(1) not in ("OFF", "NO") and value != 0.0 and (name == "INREL" or value != -1.0):
+                entry.fail(0, "this parameter is not supported, and it would change the answer. Remove it.")
+        elif _HARMLESS.fullmatch(name):
+            entry.findings.notes.add(f"Skipped PARAM {name}: it has no bearing on an explicit solution.")
+        else:
+            hint = "".join(f" Is {near} meant?" for near in difflib.get_close_matches(name, PARAMETERS, 1, 0.75))
+            entry.findings.warnings.add(f"{entry.where()}: this parameter is unknown, and has no effect.{hint}")
+
+
+def _in_words(bulk: Bulk, entry: Entry, number: int) -> Entry:
+    """A name may be longer than its field, so blanks part it from its value as well as columns do."""
+    words = re.findall(r"[^\s,]+", bulk.raw_text(number)[:72])
+    if len(words) > 2 and (len(words[1]) <= 8 or words[1][:8] not in PARAMETERS):
+        entry.fields[:] = words[1:3]
+    return entry

@@ -1,0 +1,110 @@
+"""Reading a whole deck."""
+
+import difflib
+from pathlib import Path
+
+from pexp.deck.case_control import CaseControl, Subcase
+from pexp.deck.constraints import Constraints
+from pexp.deck.elements import Elements
+from pexp.deck.grids import Grids
+from pexp.deck.initial_conditions import InitialConditions
+from pexp.deck.loads import Loads
+from pexp.deck.materials import Materials
+from pexp.deck.parameters import Parameters
+from pexp.deck.properties import Properties
+from pexp.deck.requests import read_fields, read_histories
+from pexp.deck.subcases import Steps
+from pexp.deck.text.bulk import Bulk
+from pexp.deck.text.findings import Findings
+from pexp.deck.text.source import Source
+from pexp.deck.vocabulary import ENTRIES, HARMLESS_ENTRIES, UNSUPPORTED
+from pexp.model.mesh import Mesh
+from pexp.model.model import Controls, Model
+
+_EXPLICIT_SOLUTIONS = ("NLTRAN", "NONLINEAR TRANSIENT RESPONSE", "129")
+
+
+def read_deck(path: Path, *, duration: float | None = None, subcase: int | None = None) -> Model:
+    """Raises DeckError with every fault that it finds. `duration` replaces each subcase's; `subcase` picks one."""
+    findings = Findings()
+    source = Source(path, findings)
+    case, bulk = CaseControl(source, findings), Bulk(source, ENTRIES, findings)
+    _check_names(bulk)
+    parameters, grids = Parameters(case, bulk), Grids(bulk)
+    materials = Materials(bulk, parameters)
+    properties = Properties(bulk, parameters, materials)
+    elements = Elements(bulk, grids, properties)
+    if not len(grids) and not findings.errors.texts():
+        findings.errors.add(f"{path}: the deck has no GRID entries. Add the mesh, or INCLUDE it.")
+
+    subcases = _choose_subcases(case, subcase, path, findings)
+    steps = Steps(bulk, Constraints(bulk, grids, elements, properties), Loads(bulk, grids, elements))
+    mesh = Mesh(grids.index.ids, grids.coordinates, elements.cells, grids.local_axes)
+    parts = [found.part for found in properties.used()]
+    model = Model(mesh, materials.used(), parts, [steps.build(each, duration) for each in subcases], steps.amplitudes)
+    conditions = InitialConditions(bulk, case, grids, elements)
+    if command := subcases[0].selections.get("IC"):
+        with command:
+            model.initial_conditions = conditions.select(command)
+    if subcase is None:
+        steps.warn_of_unselected()
+        conditions.sets.warn_of_unselected("Select it with IC, in the first subcase.")
+    model.controls = _read_controls(parameters)
+    model.fields, model.histories = read_fields(case), read_histories(case, grids, elements)
+
+    findings.raise_errors()
+    model.title, model.entry_counts = (
+        case.title,
+        {name: count for name, count in bulk.counts().items() if name[:5] != "BEGIN"},
+    )
+    model.warnings, model.notes = findings.warnings.texts(), findings.notes.texts()
+    return model
+
+
+def _check_names(bulk: Bulk) -> None:
+    only_if_used = " ".join(UNSUPPORTED.values()).split()
+    for name, count in bulk.counts().items():
+        if name in ENTRIES:
+            continue
+        entry = bulk.table(name).entry(0)
+        if name in HARMLESS_ENTRIES or name in only_if_used:
+            reason = "nothing uses them" if name in only_if_used else "they cannot change the answer"
+            bulk.findings.notes.add(f"Skipped the {name} entries ({count}): {reason}.")
+        elif name.startswith("BEGIN"):
+            for number in bulk.table(name).numbers.tolist():
+                if bulk.raw_text(number).split()[:2] not in (["BEGIN", "BULK"], ["BEGIN"], ["BEGINBULK"]):
+                    bulk.findings.errors.add(
+                        f"{bulk.locate(number, 0)}: only BEGIN BULK is supported. Merge the parts."
+                    )
+        elif name[:1] in "+*":
+            entry.report(None, "this continuation has no entry before it. Put it after its entry.")
+        elif " " in name:
+            entry.report(
+                None, "the first field holds more than a name. Use fields of 8 columns, or commas.", count=count
+            )
+        else:
+            hint = "".join(f" Is {near} meant?" for near in difflib.get_close_matches(name, ENTRIES, 1, 0.8))
+            text = "this entry is unknown or not supported. Correct its name, or model it with supported entries.{}"
+            entry.report(None, text, hint, count=count)
+
+
+def _choose_subcases(case: CaseControl, wanted: int | None, path: Path, findings: Findings) -> list[Subcase]:
+    subcases = [subcase for subcase in case.subcases if wanted in (None, subcase.id)]
+    if not subcases:
+        known = ", ".join(str(subcase.id) for subcase in case.subcases)
+        findings.errors.add(f"{path}: there is no subcase {wanted}. Choose from {known}.")
+    for command in case.commands["SOLUTION"]:
+        if " ".join(command.fields) not in _EXPLICIT_SOLUTIONS:
+            command.note(None, "the deck is run as a nonlinear transient, whatever its solution.")
+            if len(subcases) > 1:
+                command.warn(None, "its subcases run one after another in time. Give --subcase N to run one alone.")
+    if len(subcases) > 1:
+        findings.notes.add("Tables see the total time, which runs on from one subcase to the next.")
+    return subcases or case.subcases[:1]
+
+
+def _read_controls(parameters: Parameters) -> Controls:
+    structural = parameters["G"] / parameters["W3"] if parameters["W3"] else 0.0
+    if parameters["G"] and not structural:
+        parameters.entries["G"].note(None, "skipped: structural damping needs PARAM W3.")
+    return Controls(parameters["ALPHA"], parameters["BETA"] + structural)

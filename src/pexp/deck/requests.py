@@ -1,0 +1,90 @@
+"""The output requests, and XYPLOT."""
+
+from pexp.deck.case_control import CaseControl
+from pexp.deck.elements import Elements
+from pexp.deck.grids import Grids
+from pexp.deck.text.entry import Entry
+from pexp.model.requests import ELEMENT_RESULTS, NODAL_RESULTS, REQUESTS, History
+
+# A variable is the first of these that it begins, or that begins it; blanks do not count.
+_NODAL = {
+    "DISPL": "displacement",
+    "VEL": "velocity",
+    "ACCEL": "acceleration",
+    "REACTION FORCE": "reaction",
+    "REACTION MOMENT": "reaction_moment",
+    "REACTIONS": "reaction",
+    "APPLIED LOAD": "applied_load",
+    "APPLIED MOMENT": "applied_moment",
+    "CONTACT FORCE": "contact_force",
+    "ROTATION": "rotation",
+    "ANG VEL": "angular_velocity",
+    "ANG ACCEL": "angular_acceleration",
+}
+_OF_ELEMENTS = {
+    "STRESS RESULTANT": "stress_resultant",
+    "MOMENT RESULTANT": "moment_resultant",
+    "STRESS": "stress",
+    "STRAIN": "strain",
+    "CURVATURE": "curvature",
+    "PLASTIC STRAIN": "plastic_strain",
+    "VON MISES": "von_mises",
+    "THICKNESS": "thickness",
+}
+_VARIABLES = {"GRID": _NODAL, "ELEM": _OF_ELEMENTS, "GLOBAL": {"ENERGY BALANCE": "energy", "TIME STEP": "time_step"}}
+
+
+def read_fields(case: CaseControl) -> list[str]:
+    fields = list(REQUESTS["DISPLACEMENT"])
+    for name, results in REQUESTS.items():
+        for command in case.commands[name]:
+            fields += results if command.text(0) not in ("NONE", "NO", "0") else ()
+            if command.text(0).isdecimal() and int(command.text(0)):
+                command.findings.notes.add("Field results are written for the whole mesh, not for a SET.")
+    return list(dict.fromkeys(fields))
+
+
+def read_histories(case: CaseControl, grids: Grids, elements: Elements) -> list[History]:
+    histories = []
+    for command in case.commands["XYPLOT"]:
+        with command:
+            if "/" in "".join(command.fields):
+                command.note(None, "skipped: this is the implicit solver's form. See the manual for pexp's.")
+            else:
+                histories.append(_read_history(command, case, grids, elements))
+    return histories
+
+
+def _read_history(command: Entry, case: CaseControl, grids: Grids, elements: Elements) -> History:
+    if command.text("SID") == "GLOBAL":
+        command.fields.insert(0, "")
+    kind = command.choice("STYPE", list(_VARIABLES))
+    result = _result(command, _VARIABLES[kind])
+    if kind == "GLOBAL":
+        return History(result, grids.index.ids[:0], [])
+    index = grids.index if kind == "GRID" else elements.index
+    history = History(result, index.ids[case.rows_of_set(command, "SID", index)], [])
+    if command.text("COMPONENT") == "SUM":
+        command.fields.insert(command.place("COMPONENT"), "")
+    history.reduction = command.choice("REDUCTION", ("SUM", "NONE"), "NONE").lower().replace("none", "")
+
+    names = [name.upper() for name in (NODAL_RESULTS | ELEMENT_RESULTS)[result]]
+    spellings = {spelling: [k] for k, name in enumerate(names) for spelling in (name, name[::-1], str(k + 1))}
+    history.components = (spellings | {"ALL": []})[command.choice("COMPONENT", [*spellings, "ALL"], "ALL")]
+    if command.integer("CID", 0):
+        system = grids.system_at(command, "CID")
+        if system.kind != "R" or (kind == "ELEM" and result not in ("stress", "strain")):
+            command.fail(
+                "CID", "only vectors, stress and strain can be turned, into a rectangular system. Leave it out."
+            )
+        history.axes = system.axes.tolist()
+    return history
+
+
+def _result(command: Entry, variables: dict[str, str]) -> str:
+    word = command.text("VARIABLE").replace("ANGULAR", "ANG").replace(" ", "").replace("_", "")
+    names = {name.replace(" ", ""): result for name, result in variables.items()}
+    fitting = [
+        result for name, result in names.items() if word.startswith(name) or (word[2:] and name.startswith(word))
+    ]
+    return names.get(word) or (fitting[0] if fitting else variables[command.choice("VARIABLE", list(variables))])

@@ -1,0 +1,164 @@
+"""From a subcase's selections to a `Step`: its duration, and each load with its function of time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from pexp.deck.case_control import Subcase
+from pexp.deck.constraints import Constraints, Value
+from pexp.deck.definitions import Definitions, Sets
+from pexp.deck.loads import Loads, LoadSet
+from pexp.deck.tables import read_time_table
+from pexp.deck.text.bulk import Bulk
+from pexp.deck.text.entry import Entry, Field
+from pexp.deck.text.numbers import to_integer
+from pexp.model.parts import Curve
+from pexp.model.steps import Motion, Step
+
+MOST_FRAMES = 100_000
+DEFAULT_FRAMES = 10
+_TYPES = {"LOAD": "", "DISP": "displacement", "VELO": "velocity", "ACCE": "acceleration"}
+
+
+class Steps:
+    """Builds the steps in their order, and gathers their `amplitudes`."""
+
+    def __init__(self, bulk: Bulk, constraints: Constraints, loads: Loads) -> None:
+        self._constraints, self._loads = constraints, loads
+        self._time_controls = Definitions(bulk, "TSTEPNL", {"TSTEPNL": lambda entry: entry})
+        self._tables = Definitions(bulk, "time table", dict.fromkeys(("TABLED1", "TABLED2"), read_time_table))
+        self._dynamic, self._sequences = Sets(bulk, "dynamic load", "DLOAD", "TLOAD1"), Sets(bulk, "LSEQ", "LSEQ")
+        self.amplitudes: list[Curve] = []
+        self._known: dict[tuple[bytes, bytes], int] = {}
+        self._start = 0.0
+
+    def build(self, subcase: Subcase, duration: float | None) -> Step:
+        selections = subcase.selections
+        step = Step(subcase.id, 0.0, 0.0, selections["LABEL"].text(0) if "LABEL" in selections else "")
+        if command := selections.get("TSTEPNL"):
+            with command:
+                _set_times(step, self._time_controls.at(command, 0))
+        if duration:
+            share = step.frame_interval / step.duration if step.duration else 1 / DEFAULT_FRAMES
+            step.duration, step.frame_interval = duration, share * duration
+        step.supports, enforced = self._constraints.select(selections.get("SPC"))
+
+        self._kinds: dict[tuple[int, int], str] = {}
+        if command := selections.get("LOAD"):
+            with command:
+                for scale, loads in self._loads.select(command, 0):
+                    self._apply(step, loads, scale, _constant(1.0), "displacement")
+        if command := selections.get("DLOAD"):
+            with command:
+                for scale, entry in self._time_functions(command):
+                    with entry:
+                        self._apply_in_time(step, entry, scale, selections.get("LOADSET"))
+        elif command := selections.get("LOADSET"):
+            command.report(None, "without a DLOAD it applies no load. Select one, or use LOAD for a constant load.")
+        enforced = list({value[:3]: value for value in enforced if value[:2] not in self._kinds}.values())
+        self._apply(step, LoadSet(values=enforced), 1.0, _constant(1.0), "displacement")
+        self._start += step.duration
+        return step
+
+    def warn_of_unselected(self) -> None:
+        self._constraints.sets.warn_of_unselected("Select it with SPC.")
+        self._loads.sets.warn_of_unselected("Select it with LOAD, or through a TLOAD1.")
+        self._dynamic.warn_of_unselected("Select it with DLOAD.")
+        self._sequences.warn_of_unselected("Select it with LOADSET.")
+
+    def _time_functions(self, command: Entry) -> Iterator[tuple[float, Entry]]:
+        entries = self._dynamic.at(command, 0)
+        for entry in [entry for entry in entries if entry.name == "DLOAD"] or entries:
+            if entry.name == "TLOAD1":
+                yield 1.0, entry
+            for place in entry.groups(2, 2) if entry.name == "DLOAD" else ():
+                members = self._dynamic.at(entry, place + 1)
+                if members and all(member.name == "DLOAD" for member in members):
+                    entry.fail(place + 1, "a DLOAD cannot hold another. Name the TLOAD1 entries themselves.")
+                yield from ((entry.real("S") * entry.real(place), m) for m in members if m.name == "TLOAD1")
+
+    def _apply_in_time(self, step: Step, entry: Entry, scale: float, load_set: Entry | None) -> None:
+        text = entry.text("TYPE") or "0"
+        kinds = [
+            kind
+            for code, (word, kind) in enumerate(_TYPES.items())
+            if text == str(code) or text[:4] == word[: len(text)]
+        ]
+        if not kinds:
+            entry.fail("TYPE", "'{}' is not supported. Give LOAD, DISP, VELO or ACCE.", text)
+        entry.refuse("Give initial values with TIC.", "US0", "VS0")
+        if to_integer(entry.text("DELAY")):
+            entry.fail("DELAY", "DELAY entries are not supported. Give the delay itself, with a decimal point.")
+        curve = self._curve(entry, step)
+        sets = [pair for place in self._excited(entry, load_set) for pair in self._loads.select(*place)]
+        has_values = any(loads.values for _, loads in sets)
+        if kinds[0] and not has_values and not entry.findings.errors.texts():
+            entry.fail("TYPE", "an enforced motion needs SPCD entries, and its set has none. Give them, or TYPE LOAD.")
+        if has_values and not kinds[0]:
+            entry.warn("TYPE", "it says LOAD, but the set has SPCD entries. They are taken as displacements.")
+        for factor, loads in sets:
+            self._apply(step, loads, scale * factor, curve, kinds[0] or "displacement")
+
+    def _curve(self, entry: Entry, step: Step) -> Curve:
+        """With a delay, the function is zero before it."""
+        is_table = to_integer(entry.text("TID")) is not None or not entry.text("TID")
+        curve = self._tables.at(entry, "TID") if is_table else _constant(entry.real("TID"))
+        x, y, delay = curve.x, curve.y, entry.real("DELAY", 0.0)
+        if delay > 0.0:
+            later = x > 1e-9 * delay
+            x, y = np.r_[-1e-12 * delay, 0.0, x[later]], np.r_[0.0, np.interp(0.0, x, y), y[later]]
+        x = x + delay
+        early, late = x[0] > self._start, x[-1] < (1.0 - 1e-9) * (self._start + step.duration)
+        if len(x) > 1 and ((early and y[0] != y[1] and not delay) or (late and y[-1] != y[-2])):
+            entry.note("TID", "the run outlasts the table, whose end values hold; standard Nastran extrapolates.")
+        return Curve(x, y)
+
+    def _excited(self, entry: Entry, load_set: Entry | None) -> list[tuple[Entry, Field]]:
+        """Where the ids of a TLOAD1's load sets stand."""
+        sequence = self._sequences.at(load_set, 0) if load_set else []
+        links = [link for link in sequence if link.id("EXCITEID") == entry.id("EXCITEID")]
+        for link in links:
+            link.refuse("There are no temperature loads.", "TID")
+        return [(link, "LID") for link in links] or [(entry, "EXCITEID")]
+
+    def _amplitude(self, curve: Curve) -> int:
+        index = self._known.setdefault((curve.x.tobytes(), curve.y.tobytes()), len(self.amplitudes))
+        self.amplitudes += [curve] * (index == len(self.amplitudes))
+        return index
+
+    def _apply(self, step: Step, loads: LoadSet, scale: float, curve: Curve, kind: str) -> None:
+        if loads.loads:
+            loads.apply(step, scale, self._amplitude(curve))
+        if values := self._consistent(loads.values, kind):
+            nodes, components, sizes, entries = zip(*values, strict=True)
+            motion = Motion(
+                np.array(nodes, np.int32), np.array(components), scale * np.array(sizes), kind, self._amplitude(curve)
+            )
+            step.motions.append(motion)
+            if kind == "displacement" and not self._start and np.interp(0.0, curve.x, curve.y) and motion.values.any():
+                text = "the displacement is imposed at once, as a shock. Ramp it with an SPCD, a TLOAD1 and a table."
+                entries[np.flatnonzero(motion.values)[0]].warn(None, text)
+
+    def _consistent(self, values: list[Value], kind: str) -> list[Value]:
+        """A set gives a freedom one value, however often it says so. Different sets add up, if of one kind."""
+        chosen: dict[tuple[int, int], Value] = {}
+        for value in values:
+            if chosen.setdefault(value[:2], value)[2] != value[2]:
+                value[3].report(None, "the set gives freedom {} of a grid two values. Keep one.", value[1] + 1)
+            if self._kinds.setdefault(value[:2], kind) != kind:
+                text = "freedom {} of a grid has both its {} and its {} prescribed. Keep one."
+                value[3].report(None, text, value[1] + 1, kind, self._kinds[value[:2]])
+        return list(chosen.values())
+
+
+def _constant(value: float) -> Curve:
+    return Curve(np.zeros(1), np.array([value]))
+
+
+def _set_times(step: Step, entry: Entry) -> None:
+    count, interval, skip = entry.integer("NDT", least=1), entry.positive("DT"), entry.integer("NO", 1, least=0) or 1
+    if count > MOST_FRAMES * skip:
+        entry.fail("NO", "it asks for {} frames, and the limit is {}. Raise NO.", count // skip, MOST_FRAMES)
+    step.duration, step.frame_interval = count * interval, min(skip, count) * interval
+    if len(entry) > 4:
+        entry.note(4, "skipped from here on: these settings cannot change an explicit solution.")

@@ -1,0 +1,38 @@
+"""Tables of points."""
+
+import numpy as np
+
+from pexp.deck.text.entry import Entry
+from pexp.model.parts import Curve
+
+_FIRST_POINT = 8
+
+
+def read_curve(entry: Entry) -> Curve:
+    points: list[tuple[float, float]] = []
+    if any(entry.fields[4:_FIRST_POINT]):
+        entry.fail(entry.filled(4)[0], "the points must start on the entry's second line. Move them there.")
+    for place in entry.groups(_FIRST_POINT, 2):
+        words = entry.text(place), entry.text(place + 1)
+        if words[0] == "ENDT" or words == ("", "ENDT"):
+            break
+        if "SKIP" not in words:
+            points.append((entry.real(place), entry.real(place + 1)))
+            if len(points) > 1 and not points[-1][0] > points[-2][0]:
+                entry.fail(place, "x does not rise at {:g}. Sort the points; make a jump a steep ramp.", points[-1][0])
+    else:
+        entry.fail(max(len(entry), _FIRST_POINT), "the table has no ENDT. Put that after its last point.")
+    if not points:
+        entry.fail(_FIRST_POINT, "the table has no points. Give pairs of x and y from its second line on.")
+    return Curve(*np.array(points).T.copy())
+
+
+def read_time_table(entry: Entry) -> Curve:
+    curve = read_curve(entry)
+    if entry.integer("EXTRAP", 1) != 1:
+        entry.fail("EXTRAP", "tables keep their end values, and are not extrapolated. Give 1, or leave it blank.")
+    if entry.name == "TABLED2":
+        return Curve(curve.x + entry.real("X1", 0.0), curve.y)
+    for axis in ("XAXIS", "YAXIS"):
+        entry.choice(axis, ("LINEAR",), "LINEAR")
+    return curve

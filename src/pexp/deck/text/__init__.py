@@ -1,0 +1,1 @@
+"""The syntax of a deck: files, lines, fields and messages. It knows no mechanics."""

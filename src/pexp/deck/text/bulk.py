@@ -1,0 +1,136 @@
+"""The bulk data, by entry name: one entry at a time, or one field of all entries as an array."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from pexp.arrays import Booleans, Floats, Integers
+from pexp.deck.text.entry import REQUIRED, Entry, Field
+from pexp.deck.text.findings import Findings
+from pexp.deck.text.lines import WIDEST_FIELD, Lines
+from pexp.deck.text.numbers import to_integers, to_reals
+from pexp.deck.text.source import Source
+
+_SURPLUS = "'{}' stands past the entry's last field. Check the columns, and that the next entry starts in column 1."
+
+
+class Bulk:
+    """`layouts` gives the names of each entry's fields; a last name `...` lets the entry run on."""
+
+    def __init__(self, source: Source, layouts: Mapping[str, str], findings: Findings) -> None:
+        self.findings, self._source, self._layouts = findings, source, layouts
+        self.lines = Lines(source.bulk)
+        source.bulk = b""
+        heads = np.strings.rstrip(self.lines.heads[self.lines.first_line[:-1]], b"* ")
+        runs = np.flatnonzero(np.append(True, heads[1:] != heads[:-1])[: len(heads)])
+        names, index = np.unique(heads[runs], return_inverse=True)
+        kinds = np.repeat(index, np.diff(runs, append=len(heads)))
+        groups = np.split(np.argsort(kinds, kind="stable"), np.cumsum(np.bincount(kinds))[:-1])
+        self._numbers = {name.decode("ascii", "replace"): some for name, some in zip(names, groups, strict=False)}
+
+    def counts(self) -> dict[str, int]:
+        return {name: len(numbers) for name, numbers in self._numbers.items()}
+
+    def table(self, name: str) -> "Table":
+        return Table(self, name, self._layouts.get(name, "...").split(), self._numbers.get(name, np.zeros(0, int)))
+
+    def entries(self, *names: str) -> Iterator[Entry]:
+        for table in map(self.table, names):
+            for entry in map(table.entry, range(len(table))):
+                if table.layout[-1] != "..." and len(entry) > len(table.layout):
+                    entry.report(place := entry.filled(len(table.layout))[0], _SURPLUS, entry.text(place))
+                yield entry
+
+    def locate(self, number: int, field: int) -> str:
+        line = self.lines.number[self.lines.line_of(np.array([number]), field)[0]]
+        return self._source.place(self._source.first_bulk_line + int(line))
+
+    def raw_text(self, number: int) -> str:
+        line = self.lines.first_line[number]
+        return self.lines.text[self.lines.start[line] : self.lines.end[line]].decode("ascii", "replace")
+
+
+class Table:
+    """All entries of one name. A field that cannot be read is reported, and its row is no longer `sound`."""
+
+    def __init__(self, bulk: Bulk, name: str, layout: list[str], numbers: Integers) -> None:
+        self._bulk, self.name, self.layout, self.numbers = bulk, name, layout, numbers
+        self.sound = np.ones(len(numbers), bool)
+        self._lengths = bulk.lines.lengths(numbers)
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def entry(self, row: int) -> Entry:
+        bulk, number = self._bulk, int(self.numbers[row])
+        fields = bulk.lines.fields(number)
+        return Entry(self.name, self.layout, fields, lambda field: bulk.locate(number, field), bulk.findings)
+
+    def _letters(self, field: Field) -> tuple[Integers, np.ndarray]:
+        """The rows in which a field is filled, and its letters in those."""
+        place = field if isinstance(field, int) else self.layout.index(field)
+        rows = np.flatnonzero(self._lengths > place)
+        start, end = self._bulk.lines.span(self.numbers[rows], place)
+        present = end > start
+        rows, start, end = rows[present], start[present], end[present]
+        letters = self._bulk.lines.letters(start, end)
+        for row in np.flatnonzero(end - start > WIDEST_FIELD).tolist():
+            word = self._bulk.lines.text[start[row] : end[row]].strip()
+            letters[row] = list((word if len(word) <= WIDEST_FIELD else b"?").ljust(WIDEST_FIELD))
+        filled = (letters != ord(" ")).any(axis=1)
+        return (rows, letters) if filled.all() else (rows[filled], letters[filled])
+
+    def _mask(self, rows: Integers) -> Booleans:
+        mask = np.zeros(len(self), bool)
+        mask[rows] = True
+        return mask
+
+    def integers(self, field: Field, default: Any = REQUIRED) -> Integers:
+        rows, letters = self._letters(field)
+        found, valid = to_integers(letters)
+        self._reject_text(rows[~valid], field, "'{}' is not a whole number. Correct it, or its columns.")
+        if default is REQUIRED:
+            self.reject(~self._mask(rows), field, "it is blank. Give a whole number.")
+        values = np.zeros(len(self), np.int64) + (0 if default is REQUIRED else default)
+        values[rows] = found
+        return values
+
+    def ids(self, field: Field, default: Any = REQUIRED) -> Integers:
+        values = self.integers(field, default)
+        self.reject(values < 1, field, "it is {}. Give 1 or more.", values)
+        return values
+
+    def loose_ids(self) -> Integers:
+        """The first field, unchecked: for entries that are refused as a whole."""
+        return to_integers(self._letters(0)[1])[0]
+
+    def reals(self, field: Field, default: float, words: Mapping[bytes, float] | None = None) -> Floats:
+        rows, letters = self._letters(field)
+        found = to_reals(letters)
+        for word, value in (words or {}).items():
+            found[np.strings.strip(letters.view(f"S{letters.shape[1]}")[:, 0]) == word] = value
+        self._reject_text(rows[np.isnan(found)], field, "'{}' is not a number. Correct it, or its columns.")
+        values = np.full(len(self), default)
+        values[rows] = np.where(np.isnan(found), default, found)
+        return values
+
+    def reject_surplus(self) -> None:
+        for row in np.flatnonzero(self._lengths > -(-len(self.layout) // 8) * 8).tolist():
+            if places := self.entry(row).filled(len(self.layout)):
+                self._reject_text(np.array([row]), places[0], _SURPLUS)
+        for place in range(len(self.layout), -(-len(self.layout) // 8) * 8):
+            self._reject_text(self._letters(place)[0], place, _SURPLUS)
+
+    def _reject_text(self, rows: Integers, field: Field, text: str) -> None:
+        if len(rows):
+            entry = self.entry(rows[0])
+            entry.report(field, text, entry.text(field), count=len(rows))
+            self.sound[rows] = False
+
+    def reject(self, wrong: Booleans, field: Field | None, text: str, *columns: np.ndarray) -> None:
+        """Report the first of the sound rows that are wrong, with its values of the columns, and count the rest."""
+        rows = np.flatnonzero(wrong & self.sound)
+        if len(rows):
+            self.entry(rows[0]).report(field, text, *(column[rows[0]].item() for column in columns), count=len(rows))
+            self.sound[rows] = False

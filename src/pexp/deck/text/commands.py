@@ -1,0 +1,56 @@
+"""The executive section and the case control, cut into commands."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+
+from pexp.deck.text.entry import Entry
+from pexp.deck.text.findings import Findings
+from pexp.deck.text.source import Source
+
+_COMMAND = re.compile(r"\s*([A-Za-z][A-Za-z0-9]*)\s*(?:\([^)]*\))?\s*[=,]?(.*)", re.DOTALL)
+_PLOTTER_SECTION = re.compile(r"OUTPUT\s*\(\s*(POST|PLOT|XY)", re.IGNORECASE)
+_TEXTS = ("TITLE", "SUBTITLE", "LABEL", "RESTARTREAD")  # these keep their letter case, and their commas
+
+
+def read_commands(source: Source, layouts: Mapping[str, str], findings: Findings) -> Iterator[Entry]:
+    """Each command under its whole name, if its word begins just one of `layouts`. Of an executive section, SOL."""
+    lines = [line.partition("$")[0].strip() for line in source.control.split("\n")]
+    executive = next((number for number, line in enumerate(lines) if line.upper().split() == ["CEND"]), -1)
+    waiting = [number for number, line in enumerate(lines) if line and not line.startswith(("#", "//"))][::-1]
+    plotting = False
+    while waiting:
+        number = waiting.pop()
+        found = _COMMAND.match(lines[number])
+        name, rest = (_complete(found[1].upper(), layouts), found[2]) if found else (lines[number], "")
+        if number <= executive and name not in ("SOL", "SOLUTION"):
+            continue
+        if plotting := plotting or bool(_PLOTTER_SECTION.match(lines[number])):
+            findings.notes.add("Skipped the plotter's commands, from OUTPUT(...) on: they cannot change the answer.")
+            if name not in ("PARAM", "SUBCASE") and not (name == "XYPLOT" and rest.count(",") > 1 and "/" not in rest):
+                continue
+            plotting = name != "SUBCASE"
+        if name in _TEXTS:
+            fields = [rest.strip()]
+        else:
+            pieces = [rest]
+            while pieces[-1].endswith(",") and waiting and not _is_command(lines[waiting[-1]], layouts):
+                pieces.append(lines[waiting.pop()])
+            rest = "".join(pieces).upper()
+            is_listed = name == "SET" or ("," not in rest and name != "XYPLOT")
+            fields = re.findall(r"[^\s,=]+", rest) if is_listed else [" ".join(f.split()) for f in rest.split(",")]
+        yield Entry(name, layouts.get(name, "...").split(), fields, _always(source.place(number)), findings)
+
+
+def _always(place: str) -> Callable[[int], str]:
+    return lambda field: place
+
+
+def _complete(word: str, layouts: Mapping[str, str]) -> str:
+    fitting = [name for name in layouts if name.startswith(word)]
+    return fitting[0] if word not in layouts and len(word) >= 4 and len(fitting) == 1 else word
+
+
+def _is_command(line: str, layouts: Mapping[str, str]) -> bool:
+    """A comma at the end continues a line, unless the next is plainly a command of its own."""
+    found = _COMMAND.match(line)
+    return "=" in line or bool(found and _complete(found[1].upper(), layouts) in layouts)

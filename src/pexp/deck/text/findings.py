@@ -1,0 +1,44 @@
+"""What the reader has to say about a deck, gathered so that one pass reports it all."""
+
+from collections.abc import Hashable
+
+from pexp.errors import DeckError
+
+_MOST_ERRORS = 50
+
+
+class Abandoned(Exception):
+    """An entry cannot be read any further. The reason has been reported."""
+
+
+class _Messages:
+    """Messages of one kind are counted after the first."""
+
+    def __init__(self) -> None:
+        self._first: dict[Hashable, tuple[str, int]] = {}
+
+    def add(self, text: str, kind: Hashable = None, count: int = 1) -> None:
+        first, earlier = self._first.get(kind or text, (text, 0))
+        self._first[kind or text] = first, earlier + count if kind else 1
+
+    def texts(self) -> list[str]:
+        return [text + (f" ({count - 1} more like it)" if count > 1 else "") for text, count in self._first.values()]
+
+
+class Findings:
+    """Errors stop the run, warnings need the user's attention, and notes say how the deck was understood."""
+
+    def __init__(self) -> None:
+        self.errors, self.warnings, self.notes = _Messages(), _Messages(), _Messages()
+
+    def raise_errors(self) -> None:
+        texts = self.errors.texts()
+        if len(texts) > _MOST_ERRORS:
+            texts[_MOST_ERRORS:] = [f"{len(texts) - _MOST_ERRORS} more errors are not shown. Mend these first."]
+        if texts:
+            raise DeckError(texts)
+
+
+def shown(text: str) -> str:
+    """Text from the deck, short and printable enough to stand in a message."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text[:40]) + "..." * (len(text) > 40)

@@ -1,0 +1,137 @@
+"""A deck's files as one text, with INCLUDE expanded, and the place that each line came from."""
+
+import bisect
+import codecs
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from pexp.deck.text.findings import Findings, shown
+from pexp.errors import DeckError
+
+_DEEPEST_INCLUDE, _MOST_INCLUDES = 32, 100_000
+_INCLUDED_NAME = re.compile(rb"""INCLUDE[ ,=]*(?:'([^']{1,4096})'|"([^"]{1,4096})"|([^'"\n$][^\n$]*))[^\n]*""", re.I)
+_ENCODINGS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+
+
+class Source:
+    """`control` is the text before BEGIN BULK, and `bulk` the rest, in capitals. Lines count from 0 over both."""
+
+    def __init__(self, path: Path, findings: Findings) -> None:
+        self.path, self._findings = path, findings
+        self._pieces: list[bytes] = []
+        self._starts, self._origins = [0], list[tuple[Path, int]]()
+        self._includes, self._has_end = 0, False
+        try:
+            self._expand([path], _read(path))
+        except OSError as error:
+            raise DeckError(f"{path}: the deck cannot be read ({error.strerror}). Check its name.") from None
+        text, self._pieces = b"".join(self._pieces), []
+        capitals = text.upper()
+        start = next(_lines_starting(capitals, b"BEGIN"), None)
+        self.control = decode(text[: start or 0])
+        self.first_bulk_line = self.control.count("\n")
+        del text
+        self.bulk = capitals[start or 0 :]
+        if start is None and re.search(rb"(?m)^ *(CEND|SOL\b|SUBCASE|\w+ *=)", capitals[:100_000]):
+            raise DeckError(f"{path}: there is no BEGIN BULK. Put that line between the case control and the entries.")
+        if start is not None and not self._has_end:
+            findings.warnings.add(f"{path}: there is no ENDDATA. Make sure that the file is not cut short.")
+
+    def place(self, line: int) -> str:
+        piece = min(bisect.bisect_right(self._starts, line), len(self._origins)) - 1
+        path, first = self._origins[piece]
+        return f"{path}, line {first + line - self._starts[piece]}"
+
+    def _expand(self, chain: list[Path], text: bytes) -> None:
+        """ENDDATA ends only the file that it stands in, so that nothing after an included mesh is lost."""
+        capitals = text.upper()
+        end = next(_lines_starting(capitals, b"ENDDATA"), len(text))
+        self._has_end |= end < len(text)
+        starts = [start for start in _lines_starting(capitals, b"INCLUDE") if start < end]
+        position, line = 0, 1
+        for start in starts:
+            if start < position:
+                continue
+            line += self._append(text[position:start], chain[-1], line)
+            found = _INCLUDED_NAME.match(text, capitals.index(b"INCLUDE", start))
+            name = next(filter(None, found.groups())) if found else b""
+            self._include(chain, "".join(part.strip() for part in decode(name).splitlines()), line)
+            position = (found.end() if found else text.index(b"\n", start)) + 1
+            line += text.count(b"\n", start, position)
+        self._append(text[position:end], chain[-1], line)
+
+    def _append(self, piece: bytes, path: Path, line: int) -> int:
+        self._pieces.append(piece)
+        self._origins.append((path, line))
+        self._starts.append(self._starts[-1] + piece.count(b"\n"))
+        return self._starts[-1] - self._starts[-2]
+
+    def _include(self, chain: list[Path], name: str, line: int) -> None:
+        place = f"{chain[-1]}, line {line}: INCLUDE '{shown(name) if len(name) > 200 else name}'"
+        path = _find(name, [chain[-1].parent, chain[0].parent])
+        self._includes += 1
+        if path is None:
+            raise DeckError(f"{place}: there is no such file. Give its path from the folder of this file or the deck.")
+        if any(path.samefile(earlier) for earlier in chain):
+            raise DeckError(f"{place}: the file includes itself. Break the loop.")
+        if len(chain) > _DEEPEST_INCLUDE or self._includes > _MOST_INCLUDES:
+            limits = f"{_DEEPEST_INCLUDE} deep and {_MOST_INCLUDES} in all"
+            raise DeckError(f"{place}: files may be included up to {limits}. Merge some.")
+        try:
+            text = _read(path)
+        except OSError as error:
+            raise DeckError(f"{place}: it cannot be read ({error.strerror}). Check its permissions.") from None
+        self._expand([*chain, path], text)
+
+
+def decode(text: bytes) -> str:
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        return text.decode("cp1252", "replace")
+
+
+def _read(path: Path) -> bytes:
+    """With plain line ends and blanks, in an encoding that agrees with ASCII."""
+    if path.is_char_device() or path.is_block_device():
+        raise OSError(0, "it is a device")
+    text = path.read_bytes()
+    encoding = next((name for mark, name in _ENCODINGS if text.startswith(mark)), None)
+    if encoding is None and 4 * text[:400].count(0) > len(text[:400]):
+        encoding = "utf-16-be" if text[0] == 0 else "utf-16-le"
+    if encoding:
+        text = text.decode(encoding, "replace").encode()
+    if b"\0" in text.rstrip(b"\0"):
+        raise DeckError(f"{path}: this is not a text file. Give a Nastran deck, or a translated .inp.xml.")
+    text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
+    for old, new in ((b"\r\n", b"\n"), (b"\r", b"\n"), (b"\xc2\xa0", b" "), (b"\f", b"")):
+        text = text.replace(old, new) if old[:1] in text else text
+    return (text.expandtabs(8) if b"\t" in text else text) + b"\n"
+
+
+def _lines_starting(text: bytes, word: bytes) -> Iterator[int]:
+    """Where the lines start whose first word begins so."""
+    found = text.find(word)
+    while found >= 0:
+        start = text.rfind(b"\n", 0, found) + 1
+        if not text[start:found].strip():
+            yield start
+        found = text.find(word, text.index(b"\n", found))
+
+
+def _find(name: str, folders: list[Path]) -> Path | None:
+    """A file as it was named on any system: with either slash, and in any letter case if only one file fits."""
+    for folder in folders:
+        path = folder
+        try:
+            for part in Path(name.replace("\\", "/")).parts:
+                if not (path / part).exists():
+                    alike = [other.name for other in path.iterdir() if other.name.lower() == part.lower()]
+                    part = alike[0] if len(alike) == 1 else part
+                path /= part
+            if path.is_file():
+                return path
+        except (OSError, ValueError):
+            continue
+    return None
