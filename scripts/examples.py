@@ -1,0 +1,18 @@
+"""Writes the decks under examples/: python scripts/examples.py"""
+
+from pathlib import Path
+
+import shell_problems
+import solid_problems
+
+FOLDER = Path(__file__).parents[1] / "examples"
+EXAMPLES = {
+    "beam": solid_problems.beam,
+    "taylor_bar": solid_problems.taylor_bar,
+    "spherical_cap": shell_problems.spherical_cap,
+}
+
+if __name__ == "__main__":
+    FOLDER.mkdir(exist_ok=True)
+    for name, build in EXAMPLES.items():
+        (FOLDER / f"{name}.nas").write_text(build())
