@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Callable, Iterable
 
 import numpy as np
+
 from models import CORNERS
 
 Map = Callable[..., tuple]
@@ -12,7 +13,9 @@ Map = Callable[..., tuple]
 def entry(name: str, *values: object) -> str:
     """One entry in free fields, eight to a line."""
     texts = [f"{value:.12G}" if isinstance(value, float) else str(value) for value in values]
-    texts = [t + "." if isinstance(v, float) and t.lstrip("-").isdecimal() else t for t, v in zip(texts, values, strict=True)]
+    texts = [
+        t + "." if isinstance(v, float) and t.lstrip("-").isdecimal() else t for t, v in zip(texts, values, strict=True)
+    ]
     return name + "," + "\n+,".join(",".join(texts[k : k + 8]) for k in range(0, len(texts), 8))
 
 
@@ -65,8 +68,10 @@ class Mesh:
 
         return self.add(part, counts, place, **options)
 
-    def quarter_disc(self, part: int, core: int, rim: int, more: tuple[int, ...], place: Map, **options: int) -> list[int]:
-        """A square core and two outer blocks. `place(x, y, ...)` maps the unit quarter disc, times any `more` counts."""
+    def quarter_disc(
+        self, part: int, core: int, rim: int, more: tuple[int, ...], place: Map, **options: int
+    ) -> list[int]:
+        """A square core and two outer blocks. `place(x, y, ...)` maps the unit quarter disc, times `more` counts."""
 
         def inner(a: float, b: float) -> tuple[float, float]:
             side = core / (core + rim) * (1 - 0.15 * a * b)

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from meshing import Mesh, deck, entry, smooth_ramp, table
 
 import pexp
+from meshing import Mesh, deck, entry, smooth_ramp, table
 
 FORMS = ("PHYSICAL", "UNIFORM", "BT", "BWC", "FULL", "triangle")
 
@@ -33,7 +33,11 @@ def section(form: str, thickness: float, young: float, poisson: float, density: 
 
 def to_rest(mesh: Mesh, bulk: list[str], frequency: float, ramp: float = 1.0, settle: float = 9.0) -> str:
     """Load set 2 is ramped up and critically damped. Times are in radians of the lowest circular `frequency`."""
-    timing = [entry("PARAM", "ALPHA", 2 * frequency), entry("TLOAD1", 3, 2, "", "", 4), smooth_ramp(4, ramp / frequency)]
+    timing = [
+        entry("PARAM", "ALPHA", 2 * frequency),
+        entry("TLOAD1", 3, 2, "", "", 4),
+        smooth_ramp(4, ramp / frequency),
+    ]
     return deck(["SPC = 1", "DLOAD = 3"], timing + bulk + mesh.entries(), (ramp + settle) / frequency, 10)
 
 
@@ -49,7 +53,9 @@ def along_edge(name: str, grids: list[int], total: float, direction: tuple[float
 def roof(form: str, side: int = 32) -> Static:
     """A quarter of Scordelis and Lo's roof, under a thousandth of its weight."""
     mesh, arc = Mesh(), np.radians(40)
-    mesh.add(1, (side, side), lambda a, b: (25 * np.sin(arc * a), 25 * b, 25 * np.cos(arc * a)), triangles=form == "triangle")
+    mesh.add(
+        1, (side, side), lambda a, b: (25 * np.sin(arc * a), 25 * b, 25 * np.cos(arc * a)), triangles=form == "triangle"
+    )
     bulk = [*section(form, 0.25, 4.32e8, 0.0), entry("GRAV", 2, "", 0.36, 0.0, 0.0, -1.0)]
     bulk += [held(156, mesh.at(x=0)), held(246, mesh.at(y=0)), held(135, mesh.at(y=25))]
     return Static(to_rest(mesh, bulk, 36.0), mesh.at(x=25 * np.sin(arc), y=0)[0], 2, -0.3020e-3)
@@ -58,7 +64,12 @@ def roof(form: str, side: int = 32) -> Static:
 def cylinder(form: str, side: int = 32) -> Static:
     """An octant of the pinched cylinder with end diaphragms."""
     mesh, arc = Mesh(), np.pi / 2
-    mesh.add(1, (side, side), lambda a, b: (300 * np.sin(arc * a), 300 * b, 300 * np.cos(arc * a)), triangles=form == "triangle")
+    mesh.add(
+        1,
+        (side, side),
+        lambda a, b: (300 * np.sin(arc * a), 300 * b, 300 * np.cos(arc * a)),
+        triangles=form == "triangle",
+    )
     bulk = [*section(form, 3.0, 3e6, 0.3), entry("FORCE", 2, 1, "", 0.25, 0.0, 0.0, -1.0)]
     bulk += [held(156, mesh.at(x=0)), held(246, mesh.at(y=0)), held(345, mesh.at(z=0)), held(135, mesh.at(y=300))]
     return Static(to_rest(mesh, bulk, 0.7), 1, 2, -1.82488e-5)
@@ -74,7 +85,10 @@ def hemisphere(form: str, side: int = 32) -> Static:
 
     mesh.add(1, (side, side), place, triangles=form == "triangle")
     bulk = [*section(form, 0.04, 6.825e7, 0.3), held(156, mesh.at(x=0)), held(246, mesh.at(y=0))]
-    bulk += [entry("FORCE", 2, 1, "", 1e-3, 1.0, 0.0, 0.0), entry("FORCE", 2, mesh.at(x=0, z=0)[0], "", 1e-3, 0.0, -1.0, 0.0)]
+    bulk += [
+        entry("FORCE", 2, 1, "", 1e-3, 1.0, 0.0, 0.0),
+        entry("FORCE", 2, mesh.at(x=0, z=0)[0], "", 1e-3, 0.0, -1.0, 0.0),
+    ]
     return Static(to_rest(mesh, bulk, 4.2), 1, 0, 0.0935e-3)
 
 
@@ -135,7 +149,11 @@ def thick_plate(side: int = 16) -> str:
     case = ["SPC = 1", "DLOAD = 3", "STRESS", f"SET 1 = {mesh.at(x=5, y=5)[0]}", "XYPLOT, 1, GRID, DISPL, Z"]
     bulk = [*section("PHYSICAL", 1.0, 200e9, 0.3, 8000.0), "PARAM,ALPHA,5.772", "PARAM,BETA,6.929E-5"]
     bulk += [held(126, mesh.at(z=0)), held(34, mesh.at(x=0) + mesh.at(x=10)), held(35, mesh.at(y=0) + mesh.at(y=10))]
-    bulk += [entry("PLOAD4", 2, 1, 1e6, "", "", "", "THRU", side * side), entry("TLOAD1", 3, 2, "", "", 4), table(4, [0], [1])]
+    bulk += [
+        entry("PLOAD4", 2, 1, 1e6, "", "", "", "THRU", side * side),
+        entry("TLOAD1", 3, 2, "", "", 4),
+        table(4, [0], [1]),
+    ]
     return deck(case, bulk + mesh.entries(), 0.0216, 2)
 
 

@@ -16,7 +16,10 @@ def beam(pressure: float = 720000.0, parameters: tuple[str, ...] = (), duration:
     case = ["TITLE = Half of a simply supported beam under a step pressure (m, s, kg, Pa)", "SPC = 1", "DLOAD = 3"]
     case += ["STRESS", "REACTIONS", f"SET 1 = {mesh.at(x=0.4, y=0, z=0)[0]}", "XYPLOT, 1, GRID, DISPL, Y"]
     bulk = ["PARAM,HEXFORM,UNIFORM", *parameters, entry("PSOLID", 1, 1), entry("MAT1", 1, 1e9, "", 0.0, 1000.0)]
-    bulk += ["$ A pin at the outer end, symmetry at mid-span, and plane strain", entry("SPC1", 1, 2, *mesh.at(x=0, y=0))]
+    bulk += [
+        "$ A pin at the outer end, symmetry at mid-span, and plane strain",
+        entry("SPC1", 1, 2, *mesh.at(x=0, y=0)),
+    ]
     bulk += [entry("SPC1", 1, 1, *mesh.at(x=0.4)), entry("SPC1", 1, 3, 1, "THRU", len(mesh.points))]
     bulk += [entry("PLOAD4", 2, id, pressure, "", "", "", grids[2], grids[7]) for id, grids in top]
     bulk += [entry("TLOAD1", 3, 2, "", "LOAD", 4), table(4, (0, 1), (1, 1))]

@@ -21,12 +21,12 @@ def main(arguments: list[str] | None = None) -> int:
     communicator = alone()
     try:
         communicator = world()
-        return _run(sys.argv[1:] if arguments is None else arguments, communicator)
+        status = _run(sys.argv[1:] if arguments is None else arguments, communicator)
     except (DeckError, SolutionError, FileError) as error:
         if communicator.is_root:
             print(f"Error: {error}", file=sys.stderr, flush=True)
         communicator.barrier()  # a launcher ends all ranks when the first fails, so the root must speak first
-        return _STATUSES[type(error)]
+        status = _STATUSES[type(error)]
     except (Exception, KeyboardInterrupt) as error:
         if isinstance(error, OSError | MemoryError | KeyboardInterrupt):
             print(f"Error: {error or type(error).__name__}", file=sys.stderr, flush=True)
@@ -35,6 +35,7 @@ def main(arguments: list[str] | None = None) -> int:
         if communicator.size > 1:
             communicator.abort(1)
         return 1
+    return launch.exit_status(status, communicator.is_root)
 
 
 def _run(arguments: list[str], communicator: Communicator) -> int:

@@ -46,9 +46,9 @@ class Prescribed:
         self.driven = Block([Drive(len(factors))], sections, driven[:, None], driven, sink)
         for name, condition in {"free": _FREE, "placed": 0, "accelerated": 2}.items():
             self.driven.write(name, _projector(axes, conditions[driven] == condition))
-        for k, (vector, factor) in enumerate(zip(vectors, factors, strict=True)):
+        for k, (vector, places) in enumerate(zip(vectors, factors, strict=True)):
             self.driven.write(f"term{k}.vector", vector)
-            self.driven.write(f"term{k}.factor", factor)
+            self.driven.write(f"term{k}.factor", places)
         self.updates = self.supported.bind(context.freedoms) + self.driven.bind(context)
         # These stop all constrained freedoms, and change no state.
         self.projections = [

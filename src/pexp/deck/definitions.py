@@ -1,7 +1,7 @@
 """Finding what an id refers to."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Generic, TypeVar
 
 import numpy as np
@@ -27,7 +27,7 @@ def unsupported_entries(bulk: Bulk, family: str) -> Iterator[Entry]:
 class Definitions(Generic[_Value]):
     """Entries of which each id has one. Each is read when it is first referred to, so an unused one does no harm."""
 
-    def __init__(self, bulk: Bulk, family: str, readers: dict[str, Callable[[Entry], _Value]]) -> None:
+    def __init__(self, bulk: Bulk, family: str, readers: Mapping[str, Callable[[Entry], _Value]]) -> None:
         self._family, self._readers = family, readers
         self.entries: dict[int, Entry] = {}
         self._values: dict[int, _Value | None] = {}

@@ -88,7 +88,7 @@ class Grids:
         return _system(entry, np.array(points))
 
     def _by_system(self, ids: Integers, field: str) -> list[tuple[Integers, System]]:
-        groups = []
+        groups: list[tuple[Integers, System]] = []
         for id in np.unique(ids[ids != 0]).tolist():
             rows = np.flatnonzero(ids == id)
             was_placed, self.placed[rows] = self.placed[rows], False

@@ -89,8 +89,8 @@ class Loads:
                     rows[Pressure, 0].extend(read_faces(entry, grids, self._elements))
         for (kind, *constants), pieces in rows.items():
             if pieces:
-                nodes, *arrays = map(np.concatenate, zip(*pieces, strict=True))
-                found.loads.append(kind(np.array(nodes, np.int32), *arrays, *constants))
+                corners, *arrays = map(np.concatenate, zip(*pieces, strict=True))
+                found.loads.append(kind(np.array(corners, np.int32), *arrays, *constants))
         return found
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from pexp.elements.element import ElementState, Viscosity
-from pexp.materials.law import Increment, Law, Moduli, hooke
+from pexp.materials.law import Increment, Law, Moduli, Response, hooke
 from pexp.simd.kernels import inlined
 from pexp.simd.lanes import Lanes, sqrt
 from pexp.simd.state import State
@@ -65,13 +65,13 @@ def midpoint_increment(velocity_gradient: Matrix, time_step: float) -> Increment
 
 
 @inlined
-def update_point(law: Law, point: Any, increment: Increment, volume: Lanes) -> tuple[Moduli, Lanes]:
-    """Turn the stress with the material and apply the law. Returns its moduli, and the work done on `volume`."""
+def update_point(law: Law, point: Any, increment: Increment, volume: Lanes) -> tuple[Response, Lanes]:
+    """Turn the stress with the material and apply the law. Returns its response, and the work done on `volume`."""
     before = rotate(increment.rotation, point.stress)
     point.stress = before
-    moduli = law.update(point, increment).moduli
+    response = law.update(point, increment)
     halfway_volume = volume * (1.0 - 0.5 * trace(increment.strain))
-    return moduli, 0.5 * halfway_volume * contract(before + point.stress, increment.strain)
+    return response, 0.5 * halfway_volume * contract(before + point.stress, increment.strain)
 
 
 @inlined

@@ -76,7 +76,7 @@ class UniformBrick(Record):
         A mode's rate is q' = gamma . v = (its mode of v) - L (its mode of x), which no linear field excites.
         With k = mu sum(b . b) / 8V, Q' = kappa k q', and viscosity adds epsilon sqrt(k m) q' / 4, so that
         epsilon is the share of critical damping at kappa = 1 (Flanagan and Belytschko 1981; Autodesk
-        Explicit User's Manual, 7.2).
+        Explicit User's Manual, 7.2). Where the material yields, Q is scaled back as its deviatoric stress is.
         """
         state, point = view(BrickState, pack, 0), view(self.law.Point, pack, size(BrickState))
         step = clock.last_step
@@ -95,7 +95,8 @@ class UniformBrick(Record):
         )
 
         increment = midpoint_increment(velocity_gradient, step)
-        moduli, work = update_point(self.law, point, increment, volume)
+        response, work = update_point(self.law, point, increment, volume)
+        moduli = response.moduli
         state.internal_energy += work
         if self.tracks_strain:
             total = view(TotalStrain, pack, size(BrickState) + size(self.law.Point))
@@ -107,13 +108,13 @@ class UniformBrick(Record):
 
         full_stiffness = 0.125 * moduli.shear * trace(moments) * per_volume
         stiffness, old, turn = self.hourglass_stiffness * full_stiffness, state.hourglass_force, increment.rotation
-        change = (stiffness * step) * rates
-        q = Hourglass(apply(turn, old.st), apply(turn, old.tr), apply(turn, old.rs), apply(turn, old.rst)) + change
+        old = Hourglass(apply(turn, old.st), apply(turn, old.tr), apply(turn, old.rs), apply(turn, old.rst))
+        q = response.retained * (old + (stiffness * step) * rates)
         state.hourglass_force = q
-        squared_rate = _inner(rates, rates)
-        state.hourglass_energy += step * (_inner(q, rates) - 0.5 * stiffness * step * squared_rate)
+        state.hourglass_energy += (0.5 * step) * _inner(old + q, rates)
         dashpot = lanes(0.0)
         if self.hourglass_viscosity > 0.0 or self.viscosity.rayleigh > 0.0:
+            squared_rate = _inner(rates, rates)
             dashpot = 0.25 * self.hourglass_viscosity * sqrt(full_stiffness * state.mass)
             state.hourglass_energy += step * dashpot * squared_rate
             state.damping_energy += step * self.viscosity.rayleigh * stiffness * squared_rate

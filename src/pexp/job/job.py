@@ -21,7 +21,6 @@ from pexp.partition.inspection import idle_freedoms
 from pexp.partition.storage import read_subdomain, write_partition
 from pexp.partition.subdomains import Partition
 from pexp.simd.kernels import compilation
-from pexp.solver.schedule import ENERGY_INTERVAL
 from pexp.solver.solver import Solver
 from pexp.solver.stopwatch import Stopwatch
 
@@ -115,7 +114,7 @@ class Job:
             for sample in solver.run():
                 recorder.record(sample)
                 time, error = solver.clock.time, sample.energy["error"]
-                if sample.is_frame or solver.increments % ENERGY_INTERVAL == 0:
+                if sample.is_balance:
                     self._log.write_balance(solver.increments, time, solver.allowed_step, sample.energy)
                 self._console.progress(time / end, solver.increments, time, error)
         finally:

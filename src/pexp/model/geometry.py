@@ -15,6 +15,10 @@ def in_chunks(measure: Callable[[Floats], np.ndarray], coordinates: Floats, node
     return np.concatenate([measure(coordinates[nodes[k : k + _CHUNK]]) for k in range(0, len(nodes) or 1, _CHUNK)])
 
 
+def _dots(a: Floats, b: Floats) -> Floats:
+    return np.einsum("nk,nk->n", a, b)
+
+
 def area_vectors(points: Floats) -> Floats:
     """Of faces of three or four corners."""
     return 0.5 * np.cross(points[:, 2] - points[:, 0], points[:, -1] - points[:, 1])
@@ -29,15 +33,18 @@ def corner_areas(points: Floats) -> Floats:
 
 
 def volumes(shape: str, points: Floats) -> Floats:
-    """The signed volume over the cube of the cell's extent; zero if a face looks inward, as in a twist.
+    """The signed volume over the cube of the cell's extent; zero if a face is twisted so that its sides cross.
 
     A bilinear face adds exactly a third of its area vector times its mean corner.
     """
     points = points - points.mean(axis=1, keepdims=True)
-    shares = []
+    shares, crossed = [], np.zeros(len(points), bool)
     for face in SHAPES[shape].faces:
         corners = points[:, list(dict.fromkeys(face))]
-        shares.append(np.einsum("nk,nk->n", area_vectors(corners), corners.mean(axis=1)) / 3)
+        shares.append(_dots(area_vectors(corners), corners.mean(axis=1)) / 3)
+        for a, b, c, d in ((0, 1, 2, 3), (1, 2, 3, 0)) if corners.shape[1] == 4 else ():
+            near, far = corners[:, b] - corners[:, a], corners[:, c] - corners[:, d]
+            along = _dots(near, far)
+            crossed |= 4.0 * along * abs(along) < -_dots(near, near) * _dots(far, far)
     volume, extent = np.sum(shares, axis=0), 2 * abs(points).max(axis=(1, 2))
-    crossed = (np.array(shares) * np.sign(volume) < -0.05 * abs(volume)).any(axis=0)
     return np.where(crossed, 0.0, volume / np.where(extent > 0.0, extent, 1.0) ** 3)

@@ -1,6 +1,6 @@
 """Field results: one HDF5 file a frame, and a VTKHDF file that presents them all to ParaView."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from time import monotonic
 from typing import Any
@@ -16,7 +16,7 @@ from pexp.parallel.communicator import Communicator
 from pexp.parallel.global_order import GlobalOrder
 
 FORMAT_VERSION = 1
-Fields = dict[str, tuple[tuple[int, ...], Callable[[], Floats]]]
+Fields = Mapping[str, tuple[tuple[int, ...], Callable[[], Floats]]]
 
 
 def write_mesh(stem: Path, mesh: Mesh) -> None:

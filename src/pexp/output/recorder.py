@@ -38,7 +38,7 @@ class Recorder:
     def record(self, sample: Sample) -> None:
         solver = self._solver
         figures = sample.energy | {"time_step": solver.allowed_step}
-        if solver.communicator.is_root:
+        if solver.communicator.is_root and sample.is_balance:
             for name, value in ({"time": solver.clock.time} | figures).items():
                 self._table[name].append(value)
         self._histories.record(solver.clock.time, figures)

@@ -20,7 +20,8 @@ class GlobalOrder:
         self.first, self.count = int(bounds[communicator.rank]), int(np.diff(bounds)[communicator.rank])
         self._length = len(rows)
         if communicator.size == 1:
-            self._mine, self._theirs = {0: slice(None)}, {0: rows}
+            self._mine: dict[int, slice | Integers] = {0: slice(None)}
+            self._theirs = {0: rows}
             return
         order = np.argsort(rows, kind="stable").astype(np.int32)
         pieces = np.split(order, np.searchsorted(rows[order], bounds[1:-1]))

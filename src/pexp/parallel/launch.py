@@ -5,9 +5,12 @@ import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 from pexp.errors import DeckError
+
+_STATUS_FILE = "PEXP_STATUS_FILE"
 
 
 def find_launcher() -> str | None:
@@ -24,7 +27,7 @@ def command(ranks: int) -> list[str]:
     version = subprocess.run([launcher, "--version"], capture_output=True, text=True, check=False).stdout
     options = []
     if "Open MPI" in version or "OpenRTE" in version:
-        options = ["--oversubscribe", "--quiet", "--bind-to", "none"]
+        options = ["--oversubscribe", "--bind-to", "none"]
         options += ["--allow-run-as-root"] * (os.geteuid() == 0)
     return [launcher, *options, "-n", str(ranks)]
 
@@ -35,8 +38,20 @@ def launch(ranks: int, arguments: list[str]) -> int:
     A launcher that is told to end kills its ranks at once, so every request to stop is passed on as SIGUSR1.
     """
     program = [*command(ranks), sys.executable, "-m", "pexp", *arguments]
-    with subprocess.Popen(program, stdin=subprocess.DEVNULL) as process:
-        for number in (signal.SIGTERM, signal.SIGUSR1):
-            signal.signal(number, lambda *_: process.send_signal(signal.SIGUSR1))
-        signal.signal(signal.SIGINT, signal.SIG_IGN)  # the terminal sends it to the launcher too
-    return process.returncode if process.returncode in (0, 2, 3, 75) else 1
+    with tempfile.NamedTemporaryFile("r") as status:
+        environment = os.environ | {_STATUS_FILE: status.name}
+        with subprocess.Popen(program, stdin=subprocess.DEVNULL, env=environment) as process:
+            for number in (signal.SIGTERM, signal.SIGUSR1):
+                signal.signal(number, lambda *_: process.send_signal(signal.SIGUSR1))
+            signal.signal(signal.SIGINT, signal.SIG_IGN)  # the terminal sends it to the launcher too
+        return int(status.read() or 1)
+
+
+def exit_status(status: int, is_root: bool) -> int:
+    """What a rank is to exit with. Under `launch` the status goes by a file, so the launcher adds no message."""
+    path = Path(os.environ.get(_STATUS_FILE, ""))
+    if not path.is_file():
+        return status
+    if is_root:
+        path.write_text(str(status))
+    return 0

@@ -24,7 +24,7 @@ def idle_freedoms(model: Model) -> list[str]:
             turns.append(motion.nodes[(motion.components >= 3) & (motion.values != 0) & ~rotating[motion.nodes]])
 
     def warn(found: list[Integers], text: str) -> list[str]:
-        ids = np.unique(model.mesh.grid_ids[np.concatenate(found)]) if found else ()
+        ids = np.unique(model.mesh.grid_ids[np.concatenate(found)]) if found else np.zeros(0, int)
         more = f" and {len(ids) - 1} more" if len(ids) > 1 else ""
         return [f"Grid {ids[0]}{more}: {text}"] if len(ids) else []
 

@@ -13,6 +13,7 @@ from pexp.model.mesh import Cells
 from pexp.model.model import Model
 from pexp.model.rows import ItemRows, NodeRows
 from pexp.model.subdomain import Neighbour, Subdomain
+from pexp.partition.kinks import with_kinks
 
 
 def rotating_nodes(model: Model) -> Booleans:
@@ -27,7 +28,8 @@ class Partition:
     """Elements go to ranks by METIS. Any other item, such as a loaded face, goes where its first node is."""
 
     def __init__(self, model: Model, ranks: int) -> None:
-        self._model, mesh = model, model.mesh
+        mesh = with_kinks(model.mesh)
+        self._model = model = dataclasses.replace(model, mesh=mesh)
         node_count = len(mesh.grid_ids)
         costs = [_by_part(model, cells, lambda entry: entry.cost) for cells in mesh.cells]
         assigned = partitioner.split([cells.nodes for cells in mesh.cells], costs, node_count, ranks)

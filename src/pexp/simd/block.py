@@ -5,7 +5,7 @@ one increment's work on a pack and returns the largest time step that each lane 
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -45,7 +45,7 @@ class Block:
     def __init__(
         self,
         records: Sequence[Any],
-        sections: dict[str, type[State]],
+        sections: Mapping[str, type[State]],
         nodes: Integers,
         labels: Integers,
         sink: int,
@@ -102,7 +102,7 @@ class Block:
     def bind(self, context: Any, urgent: bool | None = None) -> list[Update]:
         """The update of all packs, or of those that are or are not urgent: one function, or none if no pack is."""
         chosen = {None: slice(None), True: slice(self._urgent_packs), False: slice(self._urgent_packs, None)}[urgent]
-        packs = Packs(*(array[chosen] for array in self.packs))
+        packs = Packs(self.packs.nodes[chosen], self.packs.slots[chosen], self.packs.kinds[chosen])
         return [update.bind(packs, self.table, context)] if len(packs.kinds) else []
 
 

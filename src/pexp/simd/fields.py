@@ -67,7 +67,7 @@ def _as_rows(builder: Any, columns: list[Any]) -> list[Any]:
     rows = []
     for lane in range(WIDTH):
         picks, first = [k + lane % 2 + source for k in range(0, WIDTH, 2) for source in (0, WIDTH)], lane - lane % 2
-        left, right = shuffle(builder, *columns[:2], picks), shuffle(builder, *columns[2:], picks)
+        left, right = (shuffle(builder, columns[k], columns[k + 1], picks) for k in (0, 2))
         rows.append(shuffle(builder, left, right, (first, first + 1, WIDTH + first, WIDTH + first + 1)))
     return rows
 

@@ -13,7 +13,7 @@ class Freedoms(NamedTuple):
     the net force or moment on top of `bias` (see `fields`). Without mass, `inverse_mass` is zero.
     """
 
-    count: int
+    count: int  # type: ignore[assignment]
     displacement: Floats
     velocity: Floats
     force: Floats
@@ -22,7 +22,7 @@ class Freedoms(NamedTuple):
 
     @classmethod
     def at_rest(cls, count: int, rows: int) -> "Freedoms":
-        return cls(count, *(aligned_zeros(rows, 4) for _ in range(3)), aligned_zeros(rows), aligned_zeros(rows))
+        return cls(count, *[aligned_zeros(rows, *row) for row in ((4,), (4,), (4,), (), ())])
 
 
 class Nodes(NamedTuple):

@@ -10,7 +10,7 @@ pack's memory directly. Outside, `layout` finds the same values by name, for res
 
 import functools
 import typing
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from llvmlite import ir
@@ -78,7 +78,7 @@ def _members(cls: type[State]) -> dict[str, tuple[int, Any]]:
     return members
 
 
-def layout(sections: dict[str, type[State]]) -> dict[str, slice]:
+def layout(sections: Mapping[str, type[State]]) -> dict[str, slice]:
     """The slots of each name, when states lie one after another and their names get these prefixes."""
     slots, start = {}, 0
     for prefix, cls in sections.items():

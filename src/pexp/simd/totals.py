@@ -43,8 +43,7 @@ def _add_terms(digits: Integers, bits: Integers, counted: Booleans) -> None:
 
 def adder(total: Integers, values: Floats, counted: Booleans) -> Callable[[], None]:
     """A function that adds the `counted` ones of `values` (one or two dimensions), as they then are, to a total."""
-    bits, counted = (array if array.ndim == 2 else array[None] for array in (values.view(np.int64), counted))
-    return _add_terms.bind(total, bits, counted)
+    return _add_terms.bind(total, np.atleast_2d(values.view(np.int64)), np.atleast_2d(counted))
 
 
 def value_of(total: Integers) -> float:

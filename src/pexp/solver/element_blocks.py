@@ -37,7 +37,7 @@ class ElementBlock(Block):
         self.part_ids, self.formulations = np.array(list(formulations)), list(formulations.values())
         chosen = np.flatnonzero(np.isin(cells.parts, self.part_ids))
         corners = cells.nodes if len(chosen) == len(cells.nodes) else cells.nodes[chosen]
-        kinds, urgent = np.searchsorted(self.part_ids, cells.parts[chosen]), shared[corners].any(axis=1)
+        kinds, urgent = np.searchsorted(self.part_ids, cells.parts[chosen]), np.asarray(shared[corners].any(axis=1))
         assert cells.origin is not None
         sections = self.formulations[0].sections()
         super().__init__(self.formulations, sections, corners, cells.origin[chosen], nodes.sink, kinds, urgent)

@@ -51,8 +51,9 @@ class _UnstressedBlock:
     def __init__(self, block: ElementBlock, nodes: Nodes) -> None:
         self._block, self._count = block, len(block.packs.kinds)
         self._chunk = -(-self._count // -(-self._count // _CHUNK))
-        corners, slots, kinds = (array[: self._chunk] for array in block.packs)
-        self._copies = Packs(corners.copy(), aligned_zeros(*slots.shape), kinds.copy())
+        corners, slots, kinds = block.packs
+        slots = aligned_zeros(self._chunk, *slots.shape[1:])
+        self._copies = Packs(corners[: self._chunk].copy(), slots, kinds[: self._chunk].copy())
         properties = block.formulations[0].sections()[""].PROPERTIES  # type: ignore[attr-defined]
         kept = np.concatenate([np.arange(block.layout[name].start, block.layout[name].stop) for name in properties])
         self._copy = _copy_unstressed.bind(block.packs, kept, self._copies, nodes.sink)
@@ -106,7 +107,7 @@ def _noise(keys: Integers) -> Floats:
     bits = (keys.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
     for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
         bits = (bits ^ (bits >> np.uint64(shift))) * np.uint64(factor)
-    return (bits >> np.uint64(11)) * 2.0**-53 - 0.5
+    return (bits >> np.uint64(11)).astype(float) * 2.0**-53 - 0.5
 
 
 class GlobalStep:

@@ -28,6 +28,7 @@ class Sample(NamedTuple):
     """An instant at which the solver's state may be read, until the loop goes on."""
 
     is_frame: bool
+    is_balance: bool  # false for a sample that only the histories want
     energy: dict[str, float]
 
 
@@ -118,7 +119,7 @@ class Solver:
         energy = self.energy.sample()
         unstable = self.energy.has_run_away(energy)
         self.stopwatch.lap("energy")
-        yield Sample(is_frame or unstable, energy)
+        yield Sample(is_frame or unstable, is_frame or unstable or self.increments % ENERGY_INTERVAL == 0, energy)
         self.stopwatch.lap("output")
         if collapsed or unstable:
             describe = describe_collapse if collapsed else describe_instability

@@ -43,7 +43,7 @@ class Survey:
 
 def critical_elements(communicator: Communicator, blocks: list[ElementBlock]) -> list[CriticalElement]:
     """The elements with the smallest stable steps, over all ranks. Ties go to the lower id."""
-    found = []
+    found: list[CriticalElement] = []
     for block in blocks:
         steps = np.nan_to_num(block.read("stable_step"), nan=np.inf, posinf=np.inf)
         cut = np.partition(steps, CRITICAL_COUNT)[CRITICAL_COUNT] if len(steps) > CRITICAL_COUNT else np.inf

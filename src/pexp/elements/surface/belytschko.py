@@ -10,7 +10,6 @@ from pexp.elements.surface.quad_form import (
 )
 from pexp.elements.surface.quadrilateral import Modes, Quadrilateral
 from pexp.simd.kernels import inlined
-from pexp.simd.lanes import lanes
 from pexp.simd.plane import plane_trace
 
 
@@ -27,7 +26,7 @@ class BelytschkoTsay(QuadForm):
         shear = shear_stiffness(shape, rigidity, False, factor)
         if bends:
             shear *= 0.5 * rigidity.plate * plane_trace(shape.moments)
-        return Modes(membrane, rigidity.plate * membrane, shear, drilling_of(lanes(0.0)))
+        return Modes(membrane, rigidity.plate * membrane, shear, drilling_of(rigidity.drilling))
 
 
 class BelytschkoWongChiang(QuadForm):

@@ -25,12 +25,15 @@ from pexp.simd.plane import (
 )
 from pexp.simd.state import Pack, State, size, view
 
+_DRILLING_PER_KINK, _MOST_DRILLING = 100.0, 0.02
+
 
 class SurfaceState(ElementState):
-    PROPERTIES = ("mass", "thickness", "offset", "gyration")
+    PROPERTIES = ("mass", "thickness", "offset", "kink", "gyration")
 
     thickness: Lanes
     offset: Lanes
+    kink: Lanes
     gyration: Lanes  # the rotary inertia over the mass
     shear_force: Pair  # per length
     viscous_force: Pair  # bulk viscosity's normal force and moment, over the whole element
@@ -74,10 +77,16 @@ class SurfaceElement(Record):
         return view(TotalStrains, pack, self.first_point() + self.form.stations * self.section.slots())
 
     @inlined
-    def rigidity(self, shape: Any, moduli: Moduli, t: Lanes) -> Rigidity:
+    def rigidity(self, shape: Any, moduli: Moduli, t: Lanes, kink: Lanes) -> Rigidity:
+        """Where neighbours meet at a slight angle, free drilling would act as a hinge, the more so in a finer mesh.
+
+        So it is resisted by the bending stiffness times a large multiple of the squared angle: not at all in a plate.
+        """
         young = 4.0 * moduli.shear * (moduli.lame + moduli.shear) / (moduli.lame + 2.0 * moduli.shear)
         transverse = self.section.shear_ratio * moduli.shear * t * self.form.transverse_share(shape, t)
-        return Rigidity(young * t, moduli.shear * t, transverse, self.section.second_moment * t * t)
+        stretch, plate = young * t, self.section.second_moment * t * t
+        drilling = stretch * plate * min(_DRILLING_PER_KINK * kink, _MOST_DRILLING)
+        return Rigidity(stretch, moduli.shear * t, transverse, plate, drilling)
 
     @inlined
     def prepare(self, pack: Pack, nodes: Nodes, measures: Measures) -> None:
@@ -88,7 +97,7 @@ class SurfaceElement(Record):
             self.section.moduli(),
         )
         t, steepest = state.thickness, larger_eigenvalue(shape.moments)
-        rigidity, modulus = self.rigidity(shape, moduli, t), moduli.lame + 2.0 * moduli.shear
+        rigidity, modulus = self.rigidity(shape, moduli, t, state.kink), moduli.lame + 2.0 * moduli.shear
         state.mass = (self.density * t + self.mass_per_area) * shape.area
         measures.length = 2.0 * sqrt(modulus / _highest(moduli, shape.moments))
         measures.force_scale = modulus * t * shape.area * sqrt(plane_trace(shape.moments))
@@ -126,7 +135,7 @@ class SurfaceElement(Record):
             totals.curvature = turn_plane(turn, totals.curvature) + curvature
             totals.thinning += response.thinning
 
-        rigidity, shear = self.rigidity(shape, response.moduli, t), state.shear_force
+        rigidity, shear = self.rigidity(shape, response.moduli, t, state.kink), state.shear_force
         if bends:
             old_shear = turn_pair(turn, shear)
             shear = old_shear + (step * rigidity.transverse) * rates.shear
@@ -154,7 +163,7 @@ class SurfaceElement(Record):
             volume * outcome.after.mean, (volume * t) * outcome.after.moment, shape.area * shear, modes
         )
         force, moment, shear, modes = self.add_viscosity(
-            state, shape, rates, response.moduli, rigidity, stiffness, elastic, step
+            state, shape, rates, outcome, rigidity, stiffness, elastic, step
         )
         self.form.assemble(pack, nodes, shape, Resultants(force, moment + state.offset * force, shear, modes), bends)
         return allowed_step(state)
@@ -165,7 +174,7 @@ class SurfaceElement(Record):
         state: SurfaceState,
         shape: Any,
         rates: Rates,
-        moduli: Moduli,
+        outcome: Outcome,
         rigidity: Rigidity,
         stiffness: Any,
         elastic: Resultants,
@@ -174,9 +183,10 @@ class SurfaceElement(Record):
         """Add bulk viscosity, Rayleigh's damping and viscous hourglass control, and set the stable step.
 
         Bulk viscosity is b1 rho c L times the rate of area, and t^2 / 12 of that for the rate of mean curvature;
-        plane strain has the quadratic term too (Abaqus, "Explicit dynamic analysis").
+        plane strain has the quadratic term too (Abaqus, "Explicit dynamic analysis"). In plane stress only
+        the elastic part of those rates counts: plastic flow changes the area, but not the volume.
         """
-        force, moment, shear, modes = elastic
+        (force, moment, shear, modes), moduli = elastic, outcome.response.moduli
         volume, per_mass, spread = state.thickness * shape.area, 1.0 / state.mass, plane_trace(shape.moments)
         modulus = (moduli.lame + 2.0 * moduli.shear) * volume
         transit = 2.0 / sqrt(modulus * spread * per_mass)
@@ -186,7 +196,12 @@ class SurfaceElement(Record):
         if self.section.is_solid:
             ratio += self.viscosity.quadratic**2 * transit * max(-swelling.x, 0.0)
         coefficient = modulus * transit * ratio
-        viscous = coefficient * Pair(swelling.x, rigidity.plate * swelling.y)
+        resisted = Pair(swelling.x, rigidity.plate * swelling.y)
+        if self.section.law.yields and not self.section.is_solid and step > 0.0:
+            change = outcome.after - outcome.before
+            elastic_part = Pair(plane_trace(change.mean), state.thickness * plane_trace(change.moment))
+            resisted = _no_further(elastic_part * (0.5 / (step * (moduli.lame + moduli.shear))), resisted)
+        viscous = coefficient * resisted
         state.damping_energy += 0.5 * step * inner(state.viscous_force + viscous, swelling)
         state.viscous_force = viscous
         force = Plane(force.xx + viscous.x, force.yy + viscous.x, force.xy)
@@ -245,6 +260,13 @@ class SurfaceElement(Record):
 def _highest(moduli: Moduli, moments: Plane) -> Lanes:
     """As for a solid: no eigenvalue of the uniform strains is above lambda tr(a) + 2 mu max(a)."""
     return max(moduli.lame, 0.0) * plane_trace(moments) + 2.0 * moduli.shear * larger_eigenvalue(moments)
+
+
+@inlined
+def _no_further(values: Pair, limits: Pair) -> Pair:
+    """Each value, brought between zero and its limit."""
+    x, y = min(max(values.x, min(limits.x, 0.0)), max(limits.x, 0.0)), max(values.y, min(limits.y, 0.0))
+    return Pair(x, min(y, max(limits.y, 0.0)))
 
 
 @inlined

@@ -46,13 +46,14 @@ class Rigidity(Tensor):
     """A section's elastic stiffness, per area.
 
     `stretch` is E t for a uniaxial stress, `shear` is mu t, and `transverse` resists transverse shear.
-    Bending stiffness is the in-plane one times `plate`, which is t^2 / 12.
+    Bending stiffness is the in-plane one times `plate`, which is t^2 / 12. `drilling` is of the whole element.
     """
 
     stretch: Lanes
     shear: Lanes
     transverse: Lanes
     plate: Lanes
+    drilling: Lanes
 
 
 @inlined

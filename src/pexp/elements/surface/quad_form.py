@@ -147,12 +147,9 @@ def drilling_of(stiffness: Lanes) -> Drilling:
 
 @inlined
 def warp_drilling(shape: Quadrilateral, rigidity: Rigidity) -> Drilling:
-    """Where the normals of warped neighbours differ, free drilling would act as a hinge.
-
-    It is resisted by the bending stiffness times the squared angle between the element's own normals,
-    and so not at all in a flat element.
-    """
-    return drilling_of(rigidity.stretch * rigidity.plate * shape.warp * shape.warp * plane_trace(shape.moments))
+    """What the section has for its neighbours, and the bending stiffness times the squared angle of the warp."""
+    twist = shape.warp * shape.warp * plane_trace(shape.moments)
+    return drilling_of(rigidity.drilling + rigidity.stretch * rigidity.plate * twist)
 
 
 @inlined

@@ -53,7 +53,7 @@ def thickness_rule(points: int, lobatto: bool) -> tuple[Floats, Floats]:
         heights, weights = legendre.leggauss(points)
     else:
         polynomial = legendre.Legendre.basis(points - 1)
-        inner = polynomial.deriv().roots()
+        inner = np.array(polynomial.deriv().roots(), float)
         heights = np.concatenate([[-1.0], (inner - inner[::-1]) / 2, [1.0]])
         weights = 2 / (points * (points - 1) * polynomial(heights) ** 2)
     return heights / 2, weights / 2

@@ -36,9 +36,10 @@ _SOFTENING = 0.1  # Lyly, Stenberg and Vihinen's factor
 
 
 class Swirl(Tensor):
-    """The one mode that the centre does not see: the normals tilt in a circle around it."""
+    """The modes that the centre does not see: the normals tilt in a circle around it, or turn about themselves."""
 
     swirl: Lanes
+    drilling: Lanes
 
 
 class SwirlForce(State):
@@ -96,18 +97,19 @@ class C0Triangle(Record):
         frame, zero = shape.frame, lanes(0.0)
         (u_r, w_r), (u_s, w_s) = to_frame(frame, v_r), to_frame(frame, v_s)
         membrane, spin = symmetric_gradient(frame, u_r, u_s)
-        curvature, shear, swirl = Plane(zero, zero, zero), Pair(zero, zero), zero
+        curvature, shear, swirl, drilling = Plane(zero, zero, zero), Pair(zero, zero), zero, zero
         if bends:
             first, turning_r, turning_s = _differences(nodes.rotation.velocity, pack)
-            tilt, _ = tilt_of(frame, as_chord(first, time_step))
-            (tilt_r, _), (tilt_s, _) = tilt_of(frame, turning_r), tilt_of(frame, turning_s)
+            tilt, drill = tilt_of(frame, as_chord(first, time_step))
+            (tilt_r, drill_r), (tilt_s, drill_s) = tilt_of(frame, turning_r), tilt_of(frame, turning_s)
+            drilling = drill + (drill_r + drill_s) * (1 / 3) - spin
             curvature, swirl = symmetric_gradient(frame, tilt_r, tilt_s)
             edges = gradient(frame, w_r + 0.5 * inner(tilt_r, frame.a), w_s + 0.5 * inner(tilt_s, frame.b))
             shear = tilt + edges + (swirl * (1 / 3)) * perpendicular(frame.a + frame.b)
         return (
             _triangle(a, b),
             shape.area,
-            Rates(membrane, curvature, shear, Swirl(swirl), spin - frame_spin(frame, u_r)),
+            Rates(membrane, curvature, shear, Swirl(swirl, drilling), spin - frame_spin(frame, u_r)),
         )
 
     @inlined
@@ -115,6 +117,11 @@ class C0Triangle(Record):
         frame, shear = shape.frame, resultants.shear
         u_r, u_s = tractions(frame, resultants.force)
         w_r, w_s = on_tangents(frame, shear)
+        drilling = resultants.modes.drilling
+        u_r, u_s = (
+            u_r - (0.5 * drilling) * perpendicular(frame.a_dual),
+            u_s - (0.5 * drilling) * perpendicular(frame.b_dual),
+        )
         _accumulate(
             nodes.translation.force,
             pack,
@@ -127,7 +134,11 @@ class C0Triangle(Record):
             tilt_r, tilt_s = tractions(frame, resultants.moment)
             tilt_r += (0.5 * w_r) * frame.a + half_swirl * perpendicular(frame.a_dual)
             tilt_s += (0.5 * w_s) * frame.b + half_swirl * perpendicular(frame.b_dual)
-            moments = moment_of(frame, shear, 0.0), moment_of(frame, tilt_r, 0.0), moment_of(frame, tilt_s, 0.0)
+            moments = (
+                moment_of(frame, shear, drilling),
+                moment_of(frame, tilt_r, drilling / 3),
+                moment_of(frame, tilt_s, drilling / 3),
+            )
             _accumulate(nodes.rotation.force, pack, moments[0], moments[1], moments[2])
 
     @inlined
@@ -146,7 +157,7 @@ class C0Triangle(Record):
 
     @inlined
     def stiffness(self, shape: Triangle, rigidity: Rigidity, bends: bool, factor: float) -> Swirl:
-        return Swirl(rigidity.transverse * shape.area * shape.polar)
+        return Swirl(rigidity.transverse * shape.area * shape.polar, rigidity.drilling)
 
     @inlined
     def integrate(
@@ -158,13 +169,14 @@ class C0Triangle(Record):
     def settle(
         self, shape: Triangle, trial: Swirl, integrated: Any, response: Response, t: Lanes, yields: bool
     ) -> Swirl:
-        """The swirl's shear stress stays within the yield stress in shear."""
+        """The swirl's shear stress stays within the yield stress in shear. Drilling is limited as in a quad."""
         capacity = response.strength * t * shape.area * sqrt(shape.polar * (1 / 3))
-        return Swirl(max(min(trial.swirl, capacity), -capacity))
+        drilling = (0.05 / 4) * response.strength * t * t * sqrt(shape.area)
+        return Swirl(max(min(trial.swirl, capacity), -capacity), max(min(trial.drilling, drilling), -drilling))
 
     @inlined
     def hourglass_part(self, work: Swirl, bends: bool) -> Lanes:
-        return 0.0
+        return work.drilling
 
     @inlined
     def mode_excess(self, shape: Triangle, stiffness: Swirl, highest: Lanes) -> Lanes:
