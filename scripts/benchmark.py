@@ -1,7 +1,8 @@
 """Costs, as multiples of a yardstick that is timed in the same run: python scripts/benchmark.py [NAME ...]
 
 The yardstick is a bare plastic brick and its nodes (`yardstick/brick.py 50 300`). Runs and yardsticks take
-turns, and the least of each counts, because a shared machine only ever adds time.
+turns, and the least of each counts, because a shared machine only ever adds time. Bytes are those that the loop
+holds beyond what it does for a model of 32 elements.
 """
 
 import argparse
@@ -68,6 +69,8 @@ def main() -> None:
     for name in options.names or MODELS:
         with tempfile.TemporaryDirectory() as folder:
             deck = Path(folder) / "model.nas"
+            deck.write_text(MODELS["small"]())
+            idle = min(sum(run(deck, options.ranks)["loop_memory_bytes"]) for _ in range(2))
             deck.write_text(MODELS[name]())
             runs, yardsticks = zip(
                 *((run(deck, options.ranks), yardstick()) for _ in range(options.repeats)), strict=True
@@ -77,7 +80,7 @@ def main() -> None:
         cost = 1e9 * seconds["loop"] / (elements * best["increments"])
         print(
             f"| {name} | {elements} | {best['increments']} | {best['initial_time_step']:.3e} | {cost:.0f} "
-            f"| {cost / min(yardsticks):.2f} | {sum(best['loop_memory_bytes']) / elements:.0f} | {seconds['loop']:.2f} "
+            f"| {cost / min(yardsticks):.2f} | {(sum(best['loop_memory_bytes']) - idle) / elements:.0f} | {seconds['loop']:.2f} "
             f"| {seconds['setup']:.1f} | {min(run['wall'] for run in runs):.1f} | {seconds['contact'] / seconds['loop']:.0%} |",
             flush=True,
         )

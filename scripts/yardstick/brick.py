@@ -269,10 +269,12 @@ def main(n, steps, shuffle):
     element, node = np.median(costs, axis=0) * 1e9 / n**3
     kinetic = 0.5 * (velocity[:-1] ** 2 / inverse_mass[:-1, :1]).sum()
     print(
-        f"first call {sum(costs[0]):.1f} s; ns per element-step: force {element:.1f} + nodes {node:.1f}; dt {dt:.3e}; t {clock:.3e}"
+        f"first call {sum(costs[0]):.1f} s; ns per element-step: force {element:.1f} + nodes {node:.1f}; "
+        f"dt {dt:.3e}; t {clock:.3e}"
     )
     print(
-        f"kinetic {kinetic:.5e} + internal {state[:, 8].sum():.5e}; hash {hashlib.sha1(position.tobytes()).hexdigest()[:12]}"
+        f"kinetic {kinetic:.5e} + internal {state[:, 8].sum():.5e}; "
+        f"hash {hashlib.sha1(position.tobytes()).hexdigest()[:12]}"
     )
 
 

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from pexp.arrays import Booleans, Floats, Integers
-from pexp.simd.kernels import Kernel
+from pexp.simd.kernels import Kernel, inlined
+from pexp.simd.fields import prefetch
 from pexp.simd.lanes import lane, lanes
 from pexp.simd.machine import WIDTH, aligned_zeros
 from pexp.simd.nodes import Clock
@@ -22,10 +23,19 @@ from pexp.simd.totals import adder
 Update = Callable[[float, float, float], float]
 
 
+@inlined
+def _prefetch_state(packs: Packs, index: int) -> None:
+    """Kernels read their state in no order, so the processor does not foresee it."""
+    length = packs.slots.shape[1] * WIDTH
+    for offset in range(index * length, (index + 1) * length, 8):
+        prefetch(packs.slots, offset)
+
+
 @Kernel
 def update(packs: Packs, table: Table, context: Any, time: float, last_step: float, next_step: float) -> float:
     clock, smallest = Clock(time, last_step, next_step), lanes(math.inf)
     for index in range(len(packs.kinds)):
+        _prefetch_state(packs, index + 1)
         pack = pack_at(packs.nodes, packs.slots, index)
         smallest = min(record(table, packs.kinds[index]).update(pack, context, clock), smallest)
     result = math.inf

@@ -138,6 +138,20 @@ def accumulate(_: Any, sums: Any, pack: Any, corner: Any, vector: Any) -> Any:
 
 
 @primitive
+def prefetch(_: Any, array: Any, offset: Any) -> Any:
+    """Start bringing into the cache what lies `offset` values into an array."""
+
+    def emit(context: Any, builder: Any, values: Any, index: Any) -> None:
+        index, word = context.cast(builder, index, offset, types.intp), ir.IntType(32)
+        address = builder.bitcast(_address(context, builder, array, values, index, ir.DoubleType()), cgutils.voidptr_t)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, word(0), word(3), word(1)])
+
+    return types.void, emit
+
+
+@primitive
 def load_run(_: Any, field: Any, first: Any) -> Any:
     """All four columns of the WIDTH rows from `first` on, as a `Quaternion`."""
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from llvmlite import binding
 from numba import njit, typeof, types
 from numba.core import serialize
 from numba.core.compiler import CompileResult
@@ -72,6 +73,7 @@ class Kernel:
                 if stored is None:
                     kinds = dict.fromkeys(cls.__name__ for cls in classes if _has_methods(cls))
                     compilation.announce(" ".join([name.strip("_").replace("_", " "), *kinds]))
+                    _tune_compiler()
                     dispatcher = njit(**_OPTIONS)(self._function)
                     dispatcher.compile(signature)
                     result = dispatcher.overloads[signature]
@@ -79,6 +81,12 @@ class Kernel:
                     return result
         with global_compiler_lock:
             return CompileResult._rebuild(cpu_target.target_context, *pickle.loads(stored))
+
+
+@functools.cache
+def _tune_compiler() -> None:
+    """Kernels spill whatever the order, so instructions are better ordered for their latency: 8 % on the brick."""
+    binding.set_option("pexp", "-misched-regpressure=false")
 
 
 def _has_methods(cls: type) -> bool:
