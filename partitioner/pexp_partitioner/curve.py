@@ -21,10 +21,10 @@ def curve_order(points: NDArray[np.float64]) -> NDArray[np.intp]:
     """
     steps = np.diff(points[np.arange(len(points) - 2)[:: 1 + len(points) // 5000, None] + np.arange(3)], axis=1)
     in_line = np.linalg.norm(steps[:, 1] - steps[:, 0], axis=1) < 0.3 * np.linalg.norm(steps[:, 0], axis=1)
-    return np.arange(len(points)) if 4 * in_line.sum() > 3 * len(in_line) else _morton_order(points)
+    return np.arange(len(points)) if 4 * in_line.sum() > 3 * len(in_line) else morton_order(points)
 
 
-def _morton_order(points: NDArray[np.float64]) -> NDArray[np.intp]:
+def morton_order(points: NDArray[np.float64]) -> NDArray[np.intp]:
     keys = np.zeros(len(points), np.int64)
     extent = np.ptp(points, axis=0).max() if len(points) else 0.0
     for axis, column in enumerate(points.T if extent else ()):

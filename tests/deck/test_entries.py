@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from meshing import smooth_ramp
 from pytest import approx
 
+from meshing import smooth_ramp
 from support.jobs import cube, read, run, summary
 
 ALL = "VELOCITY\nACCELERATION\nAPPLIEDLOADS\nREACTIONS\nSTRESS\nSTRAIN\nFORCE\n"

@@ -173,8 +173,8 @@ def test_stiffness_is_symmetric_and_only_rigid_motion_is_free(specimen):
     eigenvalues = np.linalg.eigvalsh(stiffness)
     assert eigenvalues[0] > -1e-8 * eigenvalues[-1]
     free = (eigenvalues < 1e-8 * eigenvalues[-1]).sum()
-    if specimen.shape == "triangle":  # two of them: without bending they fold, and with it their far corners drill
-        assert free == 6 + (2 if rotates(specimen) else 1)
+    if specimen.shape == "triangle":  # two of them: without bending they fold
+        assert free == 6 + (not rotates(specimen))
     else:  # BT leaves drilling free, and a swirl of the normals that no two neighbours can share
         assert free == 6 + 5 * (specimen.formulation == "BT" and rotates(specimen))
 

@@ -63,15 +63,20 @@ class Prescribed:
             constrain(time, 0.0, 0.0)
         self.driven.write("work", 0.0)
 
-    def constrained_part(self, vectors: Floats, nodes: Integers) -> Floats:
-        """Of vectors at these nodes, the part along constrained directions."""
-        result = np.zeros_like(vectors)
+    def free_projectors(self, nodes: Integers) -> Floats:
+        """(nodes, 6): the symmetric tensors that project onto the directions that are not constrained."""
+        free = np.tile([1.0, 1.0, 1.0, 0.0, 0.0, 0.0], (len(nodes), 1))
         for block in filter(len, (self.supported, self.driven)):
             rows = np.minimum(np.searchsorted(block.labels, nodes), len(block) - 1)
             found = block.labels[rows] == nodes
-            free = block.read("free")[rows[found]][:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
-            result[found] = vectors[found] - (free * vectors[found, None]).sum(axis=2)
-        return result
+            free[found] = block.read("free")[rows[found]]
+        return free
+
+    def constrained_part(self, vectors: Floats, nodes: Integers) -> Floats:
+        """Of vectors at these nodes, the part along constrained directions."""
+        return vectors - (self.free_projectors(nodes)[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]] * vectors[:, None]).sum(
+            axis=2
+        )
 
 
 def _motions(step: Step, first: int, count: int) -> Iterator[tuple[Integers, Integers, Floats, int]]:

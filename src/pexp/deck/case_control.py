@@ -53,6 +53,8 @@ class CaseControl:
         elif name in HARMLESS_COMMANDS:
             self._findings.notes.add(f"Skipped the command {name}: it cannot change the answer.")
         elif name in _LAYOUTS:
+            if self.subcases[1:] and name.startswith(("CONTACTG", "CONTACTD", "BSDEL", "DEL")):
+                command.warn(None, "it holds for the whole run, not for this subcase alone.")
             self.commands[SYNONYMS.get(name, name)].append(command)
         else:
             command.fail(None, "this command is unknown or not supported. Correct its spelling, or remove it.")

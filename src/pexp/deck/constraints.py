@@ -1,4 +1,4 @@
-"""SPC, SPC1, SPCADD and SPCD, and the constraints that the mesh itself brings."""
+"""SPC, SPC1, SPCADD, SPCD and their forms for rigid bodies, and the constraints that the mesh itself brings."""
 
 from collections.abc import Iterator
 
@@ -9,25 +9,35 @@ from pexp.deck.definitions import Sets
 from pexp.deck.elements import Elements
 from pexp.deck.grids import Grids
 from pexp.deck.properties import Properties
+from pexp.deck.rigid import RigidBodies
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry, Field
-from pexp.model.steps import Supports
+from pexp.model.steps import Step, Supports
 
-Value = tuple[int, int, float, Entry]  # a node, its component from 0 to 5, a value, and where it was given
+# A node, its component from 0 to 5, a value, and where that was given. Rigid body k stands as node -1 - k.
+Value = tuple[int, int, float, Entry]
 
 
-def read_values(entry: Entry, grids: Grids) -> Iterator[Value]:
-    """Of an SPC or an SPCD."""
+def read_values(entry: Entry, grids: Grids, rigid: RigidBodies) -> Iterator[Value]:
+    """Of an SPC, an SPCD or an SPCRD."""
+    if entry.name == "SPCRD":
+        body, value = rigid.at(entry, "PID"), entry.real("D", 0.0)
+        yield from ((-1 - body, k, value, entry) for k in np.flatnonzero(entry.components("C")).tolist())
+        return
     for place in list(entry.groups("G1", 3)) or [1]:
         node, value = grids.index.at(entry, place), entry.real(place + 2, 0.0)
+        if rigid.body_of[node] >= 0 and (value or entry.name == "SPCD"):
+            entry.fail(place, "grid {} is on a rigid body. Move the body with SPCRD.", entry.id(place))
         for component in np.flatnonzero(entry.components(place + 1)).tolist():
             yield node, component, value, entry
 
 
 class Constraints:
-    def __init__(self, bulk: Bulk, grids: Grids, elements: Elements, properties: Properties) -> None:
-        self._grids, self.sets = grids, Sets(bulk, "constraint", "SPC", "SPC1", "SPCADD")
-        self._permanent = grids.held.copy()
+    def __init__(
+        self, bulk: Bulk, grids: Grids, elements: Elements, properties: Properties, rigid: RigidBodies
+    ) -> None:
+        self._grids, self._rigid, self.sets = grids, rigid, Sets(bulk, "constraint", "SPC", "SPC1", "SPCADD", "SPCR")
+        self._in_plane = np.zeros_like(grids.held)
         for found in properties.used():
             with properties.entries[found.part.id] as entry:
                 if found.part.kind == "plane_strain":
@@ -41,16 +51,35 @@ class Constraints:
         if extent.min() > 1e-6 * extent.max() or not along.any(axis=1).all():
             text = "plane strain must lie in a plane of the basic system, with a freedom of each grid normal to it."
             entry.fail("MID2", text + " Move the mesh, or change CD.")
-        self._permanent[nodes, :3] |= along
+        self._in_plane[nodes, :3] |= along
 
-    def select(self, command: Entry | None) -> tuple[Supports, list[Value]]:
-        """The supports, and the displacements of those that are not zero."""
-        held, values = self._permanent.copy(), list[Value]()
+    def select(self, command: Entry | None, step: Step) -> list[Value]:
+        """Sets the step's supports, and returns the displacements of those that are not zero."""
+        held, values = self._grids.held | self._in_plane, list[Value]()
+        self._held_bodies = step.held_bodies = np.zeros((len(self._rigid.bodies), 6), bool)
         if command:
             with command:
                 self._add(command, 0, held, values, set())
-        nodes = np.flatnonzero(held.any(axis=1)).astype(np.int32)
-        return Supports(nodes, held[nodes]), values
+        for body in np.unique(self._rigid.body_of[held.any(axis=1)]).tolist():
+            if body >= 0:
+                self._hold_body(body, held, {k for each in step.body_motions for k in each.bodies.tolist()})
+        nodes = np.flatnonzero(held.any(axis=1) & (self._rigid.body_of < 0)).astype(np.int32)
+        step.supports = Supports(nodes, held[nodes])
+        return values
+
+    def _hold_body(self, body: int, held: Booleans, driven: set[int]) -> None:
+        """An SPCR overrides the supports of a body's grids. Without one they are moved to its centre."""
+        entry, part = self._rigid.entries[body], self._rigid.bodies[body].parts[0].id
+        freedoms = self._rigid.held_by(body, held)
+        if self._held_bodies[body].any() or (freedoms is None and body in driven):
+            if (held & ~self._in_plane)[self._rigid.body_of == body].any():
+                entry.warn(None, "the SPCR or SPCRD of part {} overrides the constraints on its grids.", part)
+            freedoms = self._rigid.held_by(body, self._in_plane)
+        if freedoms is None:
+            text = "the constraints on the grids of part {} cannot be moved to its centre of mass. Use an SPCR."
+            entry.report(None, text, part)
+        else:
+            self._held_bodies[body] |= freedoms
 
     def _add(self, referrer: Entry, field: Field, held: Booleans, values: list[Value], seen: set[int]) -> None:
         if referrer.id(field) in seen:
@@ -61,9 +90,11 @@ class Constraints:
                 if entry.name == "SPCADD":
                     for place in entry.filled(1):
                         self._add(entry, place, held, values, seen)
+                elif entry.name == "SPCR":
+                    self._held_bodies[self._rigid.at(entry, "PID")] |= entry.components("C")
                 elif entry.name == "SPC1":
                     held[self._grids.index.listed(entry, 2)] |= entry.components("C")
                 else:
-                    for value in read_values(entry, self._grids):
+                    for value in read_values(entry, self._grids, self._rigid):
                         held[value[:2]] = True
                         values += [value] if value[2] else []

@@ -1,16 +1,20 @@
 """The element entries, read in bulk."""
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
 
 from pexp.arrays import Booleans, Floats, Integers
-from pexp.deck.definitions import Index
+from pexp.deck.definitions import MISSING, Index
 from pexp.deck.grids import Grids
 from pexp.deck.properties import OFFSET_WORDS, Properties, Property
 from pexp.deck.text.bulk import Bulk, Table
+from pexp.deck.text.entry import Entry, Field
+from pexp.deck.text.findings import Abandoned
 from pexp.model.geometry import corner_areas, in_chunks, volumes
 from pexp.model.mesh import SHAPES, Cells
+from pexp.model.parts import Part
 
 SHAPE_OF = {
     "CHEXA": "hexahedron",
@@ -52,6 +56,7 @@ class Elements:
             if name[:1] == "C" and name not in SHAPE_OF and name[:4] != "CORD"
         ]
         self.index = Index("element", sound, np.concatenate(refused))
+        self.parts = {found.part.id: found.part for found in properties.used()}
         self._plane_parts = {found.part.id for found in properties.used() if found.part.kind == "plane_strain"}
 
     def locate(self, rows: Integers) -> list[tuple[Cells, Integers]]:
@@ -63,6 +68,27 @@ class Elements:
 
     def nodes_of_parts(self, parts: list[int]) -> Integers:
         return _distinct_nodes([cells.nodes[np.isin(cells.parts, parts)] for cells in self.cells])
+
+    def part_at(self, referrer: Entry, field: Field) -> Part:
+        id = referrer.id(field)
+        if id not in self.parts and id in self._properties.entries and referrer.findings.errors.texts():
+            raise Abandoned
+        return self.parts.get(id) or referrer.fail(field, MISSING, "element of property", id)
+
+    def with_face(self, nodes: Integers) -> Integers:
+        """The id (1,) of an element that has all these nodes and may be deleted, or else 0."""
+        holders = set.intersection(*(self._deletable.get(node, set()) for node in nodes.tolist()))
+        return np.array([min(holders, default=0)])
+
+    @functools.cached_property
+    def _deletable(self) -> dict[int, set[int]]:
+        found: dict[int, set[int]] = {}
+        for cells in self.cells:
+            own = np.isin(cells.parts, [id for id, part in self.parts.items() if part.deletion])
+            for id, nodes in zip(cells.ids[own].tolist(), cells.nodes[own].tolist(), strict=True):
+                for node in nodes:
+                    found.setdefault(node, set()).add(id)
+        return found
 
     def is_plane_strain(self, cells: Cells, rows: Integers) -> bool:
         return not self._plane_parts.isdisjoint(cells.parts[rows].tolist())

@@ -7,7 +7,7 @@ import numpy as np
 
 from pexp.arrays import Floats, Integers
 from pexp.deck.case_control import CaseControl
-from pexp.deck.definitions import MISSING, Sets
+from pexp.deck.definitions import Sets
 from pexp.deck.elements import Elements
 from pexp.deck.grids import Grids
 from pexp.deck.text.bulk import Bulk
@@ -70,10 +70,7 @@ class InitialConditions:
                 return self._case.rows_of_set(entry, "SID", self._grids.index)
             case "ELEM":
                 return self._elements.nodes_of(self._case.rows_of_set(entry, "SID", self._elements.index))
-        nodes = self._elements.nodes_of_parts([entry.id("SID")])
-        if not len(nodes) and not entry.findings.errors.texts():
-            entry.fail("SID", MISSING, "element of property", entry.id("SID"))
-        return nodes
+        return self._elements.nodes_of_parts([self._elements.part_at(entry, "SID").id])
 
     def _merge(self, pieces: list[_Given]) -> Floats:
         """Entries of equal scope that disagree at a grid, as where two parts meet, give it their mean."""

@@ -12,13 +12,14 @@ from pexp.deck.definitions import Sets
 from pexp.deck.elements import Elements
 from pexp.deck.grids import Grids
 from pexp.deck.pressures import read_faces
+from pexp.deck.rigid import RigidBodies
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry, Field
 from pexp.model.steps import FollowerLoad, Gravity, NodalLoad, Pressure, Step
 
 _SCALED = ("vectors", "magnitudes", "pressures", "acceleration")
 _DEEPEST_COMBINATION = 16
-_NAMES = ("FORCE", "MOMENT", "FORCE1", "MOMENT1", "GRAV", "PLOAD", "PLOAD2", "PLOAD4", "SPCD", "LOAD")
+_NAMES = ("FORCE", "MOMENT", "FORCE1", "MOMENT1", "GRAV", "PLOAD", "PLOAD2", "PLOAD4", "SPCD", "SPCRD", "LOAD")
 
 
 @dataclass
@@ -37,7 +38,8 @@ class LoadSet:
 
 
 class Loads:
-    def __init__(self, bulk: Bulk, grids: Grids, elements: Elements) -> None:
+    def __init__(self, bulk: Bulk, grids: Grids, elements: Elements, rigid: RigidBodies) -> None:
+        self._rigid = rigid
         self._grids, self._elements, self.sets = grids, elements, Sets(bulk, "load", *_NAMES)
         self._read: dict[int, LoadSet] = {}
         self._factors: dict[int, dict[int, float]] = {}
@@ -81,8 +83,8 @@ class Loads:
                     if system.kind != "R":
                         entry.fail("CID", "gravity has one direction. Give it in a rectangular system.")
                     found.loads.append(Gravity(_scaled_vector(entry, 2) @ system.axes, 0))
-                elif entry.name == "SPCD":
-                    found.values += read_values(entry, grids)
+                elif entry.name in ("SPCD", "SPCRD"):
+                    found.values += read_values(entry, grids, self._rigid)
                 elif entry.name == "LOAD":
                     found.combined += [(entry.real("S") * entry.real(k), entry, k + 1) for k in entry.groups(2, 2)]
                 else:

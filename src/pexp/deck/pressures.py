@@ -17,13 +17,14 @@ class Faces(NamedTuple):
     nodes: Integers
     pressures: Floats
     directions: Floats
+    elements: Integers
 
 
 def read_faces(entry: Entry, grids: Grids, elements: Elements) -> list[Faces]:
     if entry.name == "PLOAD":
         fields = ("G1", "G2", "G3", "G4" if entry.integer("G4", 0) else "G3")
         nodes = np.array([[grids.index.at(entry, field) for field in fields]])
-        return [Faces(nodes, np.full((1, 4), entry.real("P")), np.zeros((1, 3)))]
+        return [Faces(nodes, np.full((1, 4), entry.real("P")), np.zeros((1, 3)), elements.with_face(nodes[0]))]
     if entry.name == "PLOAD2":
         located = elements.locate(elements.index.listed(entry, 2))
         return [_on_surfaces(entry, elements, *some, np.full(4, entry.real("P"))) for some in located]
@@ -40,7 +41,8 @@ def read_faces(entry: Entry, grids: Grids, elements: Elements) -> list[Faces]:
             faces = _on_surfaces(entry, elements, cells, own, pressures)
         else:
             face = _face_of_solid(entry, grids, cells, own[0])
-            faces = Faces(face[None], pressures[None] * (1.0 if entry.vector("N1").any() else -1.0), np.zeros((1, 3)))
+            inward = pressures * (1.0 if entry.vector("N1").any() else -1.0)
+            faces = Faces(face[None], inward[None], np.zeros((1, 3)), cells.ids[own])
         if entry.vector("N1").any():
             axes = grids.system_at(entry, "CID").directions(grids.coordinates[faces.nodes].mean(axis=1))
             faces.directions[:] = entry.vector("N1") / np.linalg.norm(entry.vector("N1")) @ axes
@@ -55,7 +57,7 @@ def _on_surfaces(entry: Entry, elements: Elements, cells: Cells, rows: Integers,
         entry.fail(1, "a pressure on the face of a plane-strain element does nothing. Load its edge with FORCE.")
     face = list(SHAPES[cells.shape].faces[0])
     corners = elements.entry_corners[cells.shape][rows][:, face]
-    return Faces(cells.nodes[rows][:, face], pressures[corners], np.zeros((len(rows), 3)))
+    return Faces(cells.nodes[rows][:, face], pressures[corners], np.zeros((len(rows), 3)), cells.ids[rows])
 
 
 def _face_of_solid(entry: Entry, grids: Grids, cells: Cells, row: int) -> Integers:

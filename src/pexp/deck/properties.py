@@ -1,8 +1,8 @@
-"""PSOLID and PSHELL, with OptiStruct's EXPLICIT line and HOURGLS."""
+"""PSOLID and PSHELL, with OptiStruct's EXPLICIT line and HOURGLS, and which of them MATR1 makes rigid."""
 
 from typing import NamedTuple
 
-from pexp.deck.definitions import Definitions
+from pexp.deck.definitions import MISSING, Definitions
 from pexp.deck.materials import Materials
 from pexp.deck.parameters import BRICKS, QUADRILATERALS, Parameters, read_points
 from pexp.deck.text.bulk import Bulk
@@ -25,9 +25,29 @@ class Property(NamedTuple):
 
 class Properties(Definitions[Property]):
     def __init__(self, bulk: Bulk, parameters: Parameters, materials: Materials) -> None:
-        super().__init__(bulk, "property", {"PSOLID": self._solid, "PLSOLID": self._solid, "PSHELL": self._shell})
+        super().__init__(bulk, "property", dict.fromkeys(("PSOLID", "PLSOLID", "PSHELL"), self._read))
         self._parameters, self._materials = parameters, materials
         self._hourglass = Definitions(bulk, "HOURGLS", {"HOURGLS": _read_hourglass})
+        self._rigid: dict[tuple[str, int], Entry] = {}
+        for entry in bulk.entries("MATR1"):
+            with entry:
+                if entry.id() not in materials.entries and entry.id() not in self.entries:
+                    entry.fail("MID", MISSING, "material or property", entry.id())
+                if (
+                    self._rigid.setdefault(
+                        ("material" if entry.id() in materials.entries else "part", entry.id()), entry
+                    )
+                    is not entry
+                ):
+                    entry.fail("MID", "there is already such an entry. Keep one.")
+
+    def rigid_entry(self, part: Part) -> Entry:
+        return self._rigid.get(("material", part.material)) or self._rigid["part", part.id]
+
+    def _read(self, entry: Entry) -> Property:
+        found = self._shell(entry) if entry.name == "PSHELL" else self._solid(entry)
+        found.part.rigid = ("material", found.part.material) in self._rigid or ("part", found.part.id) in self._rigid
+        return found
 
     def _solid(self, entry: Entry) -> Property:
         part = Part(entry.id(), "solid", self._materials.at(entry, "MID").id, self._parameters["HEXFORM"])

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from pexp.deck.case_control import CaseControl, Subcase
 from pexp.deck.constraints import Constraints
+from pexp.deck.contact import read_contact
+from pexp.deck.deletion import read_deletion
 from pexp.deck.elements import Elements
 from pexp.deck.grids import Grids
 from pexp.deck.initial_conditions import InitialConditions
@@ -13,6 +15,7 @@ from pexp.deck.materials import Materials
 from pexp.deck.parameters import Parameters
 from pexp.deck.properties import Properties
 from pexp.deck.requests import read_fields, read_histories
+from pexp.deck.rigid import RigidBodies
 from pexp.deck.subcases import Steps
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.findings import Findings
@@ -38,19 +41,25 @@ def read_deck(path: Path, *, duration: float | None = None, subcase: int | None 
         findings.errors.add(f"{path}: the deck has no GRID entries. Add the mesh, or INCLUDE it.")
 
     subcases = _choose_subcases(case, subcase, path, findings)
-    steps = Steps(bulk, Constraints(bulk, grids, elements, properties), Loads(bulk, grids, elements))
+    read_deletion(case, bulk, elements, {material.id: material.law for material in materials.used()})
+    densities = {material.id: material.density for material in materials.used()}
+    rigid = RigidBodies(grids, elements, properties, densities, parameters["WTMASS"])
+    steps = Steps(bulk, Constraints(bulk, grids, elements, properties, rigid), Loads(bulk, grids, elements, rigid))
     mesh = Mesh(grids.index.ids, grids.coordinates, elements.cells, grids.local_axes)
-    parts = [found.part for found in properties.used()]
+    parts = list(elements.parts.values())
     model = Model(mesh, materials.used(), parts, [steps.build(each, duration) for each in subcases], steps.amplitudes)
     conditions = InitialConditions(bulk, case, grids, elements)
     if command := subcases[0].selections.get("IC"):
         with command:
             model.initial_conditions = conditions.select(command)
+    rigid.take_initial_conditions(model.initial_conditions)
+    model.rigid_bodies, model.rigid_nodes = rigid.bodies, rigid.rows()
+    model.contact = read_contact(bulk, case, grids, elements)
     if subcase is None:
         steps.warn_of_unselected()
         conditions.sets.warn_of_unselected("Select it with IC, in the first subcase.")
     model.controls = _read_controls(parameters)
-    model.fields, model.histories = read_fields(case), read_histories(case, grids, elements)
+    model.fields, model.histories = read_fields(case), read_histories(case, grids, elements, rigid)
 
     findings.raise_errors()
     model.title, model.entry_counts = (

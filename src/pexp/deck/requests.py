@@ -1,8 +1,11 @@
 """The output requests, and XYPLOT."""
 
+import numpy as np
+
 from pexp.deck.case_control import CaseControl
 from pexp.deck.elements import Elements
 from pexp.deck.grids import Grids
+from pexp.deck.rigid import RigidBodies
 from pexp.deck.text.entry import Entry
 from pexp.model.requests import ELEMENT_RESULTS, NODAL_RESULTS, REQUESTS, History
 
@@ -31,7 +34,12 @@ _OF_ELEMENTS = {
     "VON MISES": "von_mises",
     "THICKNESS": "thickness",
 }
-_VARIABLES = {"GRID": _NODAL, "ELEM": _OF_ELEMENTS, "GLOBAL": {"ENERGY BALANCE": "energy", "TIME STEP": "time_step"}}
+_VARIABLES = {
+    "GRID": _NODAL,
+    "RIGID": _NODAL,
+    "ELEM": _OF_ELEMENTS,
+    "GLOBAL": {"ENERGY BALANCE": "energy", "TIME STEP": "time_step"},
+}
 
 
 def read_fields(case: CaseControl) -> list[str]:
@@ -44,26 +52,30 @@ def read_fields(case: CaseControl) -> list[str]:
     return list(dict.fromkeys(fields))
 
 
-def read_histories(case: CaseControl, grids: Grids, elements: Elements) -> list[History]:
+def read_histories(case: CaseControl, grids: Grids, elements: Elements, rigid: RigidBodies) -> list[History]:
     histories = []
     for command in case.commands["XYPLOT"]:
         with command:
             if "/" in "".join(command.fields):
                 command.note(None, "skipped: this is the implicit solver's form. See the manual for pexp's.")
             else:
-                histories.append(_read_history(command, case, grids, elements))
+                histories.append(_read_history(command, case, grids, elements, rigid))
     return histories
 
 
-def _read_history(command: Entry, case: CaseControl, grids: Grids, elements: Elements) -> History:
+def _read_history(command: Entry, case: CaseControl, grids: Grids, elements: Elements, rigid: RigidBodies) -> History:
     if command.text("SID") == "GLOBAL":
         command.fields.insert(0, "")
     kind = command.choice("STYPE", list(_VARIABLES))
     result = _result(command, _VARIABLES[kind])
     if kind == "GLOBAL":
         return History(result, grids.index.ids[:0], [])
-    index = grids.index if kind == "GRID" else elements.index
-    history = History(result, index.ids[case.rows_of_set(command, "SID", index)], [])
+    if kind == "RIGID":
+        rigid.at(command, "SID")
+        history = History(result, np.array([command.id("SID")]), [], of_bodies=True)
+    else:
+        index = grids.index if kind == "GRID" else elements.index
+        history = History(result, index.ids[case.rows_of_set(command, "SID", index)], [])
     if command.text("COMPONENT") == "SUM":
         command.fields.insert(command.place("COMPONENT"), "")
     history.reduction = command.choice("REDUCTION", ("SUM", "NONE"), "NONE").lower().replace("none", "")

@@ -13,6 +13,7 @@ from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry, Field
 from pexp.deck.text.numbers import to_integer
 from pexp.model.parts import Curve
+from pexp.model.rigid import BodyMotion
 from pexp.model.steps import Motion, Step
 
 MOST_FRAMES = 100_000
@@ -41,7 +42,6 @@ class Steps:
         if duration:
             share = step.frame_interval / step.duration if step.duration else 1 / DEFAULT_FRAMES
             step.duration, step.frame_interval = duration, share * duration
-        step.supports, enforced = self._constraints.select(selections.get("SPC"))
 
         self._kinds: dict[tuple[int, int], str] = {}
         if command := selections.get("LOAD"):
@@ -55,6 +55,7 @@ class Steps:
                         self._apply_in_time(step, entry, scale, selections.get("LOADSET"))
         elif command := selections.get("LOADSET"):
             command.report(None, "without a DLOAD it applies no load. Select one, or use LOAD for a constant load.")
+        enforced = self._constraints.select(selections.get("SPC"), step)
         enforced = list({value[:3]: value for value in enforced if value[:2] not in self._kinds}.values())
         self._apply(step, LoadSet(values=enforced), 1.0, _constant(1.0), "displacement")
         self._start += step.duration
@@ -130,23 +131,28 @@ class Steps:
         if loads.loads:
             loads.apply(step, scale, self._amplitude(curve))
         if values := self._consistent(loads.values, kind):
-            nodes, components, sizes, entries = zip(*values, strict=True)
-            motion = Motion(
-                np.array(nodes, np.int32), np.array(components), scale * np.array(sizes), kind, self._amplitude(curve)
-            )
-            step.motions.append(motion)
-            if kind == "displacement" and not self._start and np.interp(0.0, curve.x, curve.y) and motion.values.any():
-                text = "the displacement is imposed at once, as a shock. Ramp it with an SPCD, a TLOAD1 and a table."
-                entries[np.flatnonzero(motion.values)[0]].warn(None, text)
+            nodes, components, sizes = map(np.array, list(zip(*values, strict=True))[:3])
+            sizes, amplitude, grids = scale * sizes, self._amplitude(curve), nodes >= 0
+            if grids.any():
+                step.motions.append(
+                    Motion(nodes[grids].astype(np.int32), components[grids], sizes[grids], kind, amplitude)
+                )
+            if not grids.all():
+                step.body_motions.append(
+                    BodyMotion(-1 - nodes[~grids], components[~grids], sizes[~grids], kind, amplitude)
+                )
+            if kind == "displacement" and not self._start and np.interp(0.0, curve.x, curve.y) and sizes.any():
+                text = "the displacement is imposed at once, as a shock. Ramp it through a TLOAD1 and a table."
+                values[np.flatnonzero(sizes)[0]][3].warn(None, text)
 
     def _consistent(self, values: list[Value], kind: str) -> list[Value]:
         """A set gives a freedom one value, however often it says so. Different sets add up, if of one kind."""
         chosen: dict[tuple[int, int], Value] = {}
         for value in values:
             if chosen.setdefault(value[:2], value)[2] != value[2]:
-                value[3].report(None, "the set gives freedom {} of a grid two values. Keep one.", value[1] + 1)
+                value[3].report(None, "the set gives freedom {} two values. Keep one.", value[1] + 1)
             if self._kinds.setdefault(value[:2], kind) != kind:
-                text = "freedom {} of a grid has both its {} and its {} prescribed. Keep one."
+                text = "freedom {} has both its {} and its {} prescribed. Keep one."
                 value[3].report(None, text, value[1] + 1, kind, self._kinds[value[:2]])
         return list(chosen.values())
 

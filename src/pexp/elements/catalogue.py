@@ -44,12 +44,12 @@ def _surface(shape: str, name: str, form: type, costs: tuple[float, float, float
 # The first entry for a shape and a kind is the default.
 FORMULATIONS = [
     Entry("hexahedron", "solid", "UNIFORM", UniformBrick.build, 1.0),
-    *_surface("quadrilateral", "PHYSICAL", Physical, (2.0, 1.0, 1.0)),
-    *_surface("quadrilateral", "UNIFORM", Uniform, (2.0, 1.0, 1.0)),
-    *_surface("quadrilateral", "BT", BelytschkoTsay, (2.0, 1.0, 1.0)),
-    *_surface("quadrilateral", "BWC", BelytschkoWongChiang, (2.0, 1.0, 1.0)),
-    *_surface("quadrilateral", "FULL", Full, (5.0, 2.0, 2.0)),
-    *_surface("triangle", "", C0Triangle, (1.5, 0.7, 0.7)),
+    *_surface("quadrilateral", "PHYSICAL", Physical, (1.6, 0.7, 0.8)),
+    *_surface("quadrilateral", "UNIFORM", Uniform, (1.55, 0.7, 0.8)),
+    *_surface("quadrilateral", "BT", BelytschkoTsay, (1.55, 0.7, 0.8)),
+    *_surface("quadrilateral", "BWC", BelytschkoWongChiang, (1.6, 0.7, 0.8)),
+    *_surface("quadrilateral", "FULL", Full, (3.5, 1.2, 1.5)),
+    *_surface("triangle", "", C0Triangle, (1.1, 0.5, 0.6)),
 ]
 
 

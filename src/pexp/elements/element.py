@@ -48,6 +48,7 @@ class ElementState(State):
     mass: Lanes
     stable_step: Lanes
     step_bonus: Lanes
+    decay: Lanes  # the share of its forces that a deleted element has lost
     internal_energy: Lanes
     hourglass_energy: Lanes
     damping_energy: Lanes

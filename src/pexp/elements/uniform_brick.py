@@ -22,7 +22,7 @@ from pexp.elements.solid import (
 )
 from pexp.materials.law import Law
 from pexp.simd.kernels import inlined
-from pexp.simd.lanes import Lanes, lanes, sqrt
+from pexp.simd.lanes import Lanes, any_lane, lanes, sqrt
 from pexp.simd.methods import Record
 from pexp.simd.nodes import Clock, Nodes
 from pexp.simd.state import Pack, State, size, value_or_zero, view
@@ -120,6 +120,9 @@ class UniformBrick(Record):
             state.damping_energy += step * self.viscosity.rayleigh * stiffness * squared_rate
             stress += rayleigh_stress(self.viscosity.rayleigh, state, moduli, rate, step * volume)
             q += (dashpot + self.viscosity.rayleigh * stiffness) * rates
+
+        if any_lane(state.decay > 0.0):
+            stress, q = (1.0 - state.decay) * stress, (1.0 - state.decay) * q
 
         squared_frequency = mobility * (highest_eigenvalue(moduli, moments) + 8.0 * stiffness * abs(volume))
         damping = mobility * (bulk_viscosity * trace(moments) + 8.0 * dashpot * abs(volume))

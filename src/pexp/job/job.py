@@ -81,12 +81,12 @@ class Job:
         self._held.callback(self._log.close)
         self._log.write(f"pexp {pexp.__version__}, log format {log.FORMAT_VERSION}, {datetime.now():%Y-%m-%d %H:%M:%S}")
         self._log.write(f"Deck: {options.deck}\n{log.describe_input(model)}")
-        for warning in warnings:
-            self._warn(warning)
         if not options.check:
             remove_frames(options.stem)
             write_mesh(options.stem, model.mesh)
         partition = Partition(model, ranks)
+        for warning in warnings + partition.warnings:
+            self._warn(warning)
         if ranks == 1:
             self._own_subdomain.append(partition.subdomain(0))
         else:
@@ -105,6 +105,8 @@ class Job:
         self._log.write(survey)
         if self._options.check:
             self._console.say(survey)
+        for text in log.describe_overlaps(solver):
+            self._warn(text)
         size = f"{body.grid_count} grids and {body.element_count} elements on {ranks} rank{'s' * (ranks > 1)}"
         self._tell(f"{size}; the first step is {solver.initial_step:.4g}")
 
@@ -119,6 +121,8 @@ class Job:
                 self._console.progress(time / end, solver.increments, time, error)
         finally:
             self._console.end_progress()
+        for part in solver.assembly.stopping_parts:
+            self._tell(f"Part {part} has lost the elements that its DELSTOP allows, so the run ends.")
         if abs(error) > _TOLERATED_ERROR:
             self._warn(f"The energy balance is off by {error:.1%}. Refine the mesh, or apply the loads more gently.")
         if any(self._communicator.allgather(solver.inexact_sums)):

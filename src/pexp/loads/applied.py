@@ -31,6 +31,7 @@ class AppliedLoads:
         self._accelerations = [(load.amplitude, np.append(load.acceleration, 0.0)) for load in step.gravity]
         self._updates: list[Update] = []
         self._corners: list[tuple[Block, int, bool]] = []
+        self._faces: list[tuple[Block, Integers]] = []
         for load in step.loads:
             kernel, state, corners = _KINDS[type(load)]
             rotational = getattr(load, "rotational", False)
@@ -42,6 +43,12 @@ class AppliedLoads:
             self._updates += block.bind(LoadContext(nodes.position, freedoms, amplitudes.values))
             self._corners += [(block, corner, rotational) for corner in range(corners)]
             self.blocks.append(block)
+            self._faces += [(block, load.elements)] if isinstance(load, Pressure) else []
+
+    def unload(self, deleted: Integers) -> None:
+        """Take the pressure off the faces of deleted elements."""
+        for block, elements in self._faces:
+            block.write("pressures", block.read("pressures") * ~np.isin(elements, deleted)[:, None])
 
     def apply(self, time: float, last_step: float) -> None:
         """Add the loads to the nodal forces, and set the row `gravity`, which acts as an acceleration."""

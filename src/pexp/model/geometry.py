@@ -48,3 +48,13 @@ def volumes(shape: str, points: Floats) -> Floats:
             crossed |= 4.0 * along * abs(along) < -_dots(near, near) * _dots(far, far)
     volume, extent = np.sum(shares, axis=0), 2 * abs(points).max(axis=(1, 2))
     return np.where(crossed, 0.0, volume / np.where(extent > 0.0, extent, 1.0) ** 3)
+
+
+def facet_sizes(coordinates: Floats, nodes: Integers) -> Floats:
+    """The root of each facet's area; of an edge in plane strain, its length."""
+
+    def measure(points: Floats) -> Floats:
+        area = np.linalg.norm(area_vectors(points), axis=1)
+        return np.where(area > 0.0, np.sqrt(area), np.linalg.norm(points[:, 1] - points[:, 0], axis=1))
+
+    return in_chunks(measure, coordinates, nodes)

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass, field
 
+from pexp.model.contact import Contact
 from pexp.model.mesh import Mesh
 from pexp.model.parts import Curve, Material, Part
 from pexp.model.requests import REQUESTS, History
+from pexp.model.rigid import RigidBody, RigidNodes
 from pexp.model.steps import InitialCondition, Step
 
 
@@ -38,3 +40,6 @@ class Model:
     entry_counts: dict[str, int] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    rigid_bodies: list[RigidBody] = field(default_factory=list)
+    rigid_nodes: RigidNodes = field(default_factory=RigidNodes.none)
+    contact: Contact | None = None

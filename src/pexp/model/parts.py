@@ -32,6 +32,19 @@ class Material:
 
 
 @dataclass
+class Deletion:
+    """An element goes when it passes any of the `limits`, and its forces fade over `ramp` increments.
+
+    The limits are out of `inversion`, `effective_strain`, `plastic_strain`, `principal_strain` and
+    `thickness_ratio`. The run ends once `stop_count` elements of the part have gone, unless that is 0.
+    """
+
+    limits: dict[str, float]
+    ramp: int
+    stop_count: int = 0
+
+
+@dataclass
 class Part:
     """All elements with one property id.
 
@@ -48,3 +61,5 @@ class Part:
     material: int
     formulation: str = ""
     options: dict[str, float] = field(default_factory=dict)
+    rigid: bool = False
+    deletion: Deletion | None = None

@@ -51,6 +51,7 @@ class History:
     The energy and the time step are always written; a request for them has no ids, and has them sampled densely.
     `components` are indices into the result's components; `reduction` is empty, or `sum` for one total.
     `axes` (3, 3), if given, holds as rows the directions in which vectors and tensors are reported.
+    With `of_bodies`, the one id is that of a rigid part, and the result is its body's.
     """
 
     result: str
@@ -58,3 +59,4 @@ class History:
     components: list[int]
     reduction: str = ""
     axes: list[list[float]] | None = None
+    of_bodies: bool = False

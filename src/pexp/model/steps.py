@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pexp.arrays import Booleans, Floats, Integers
+from pexp.model.rigid import BodyMotion
 from pexp.model.rows import ItemRows, NodeRows
 
 
@@ -34,11 +35,13 @@ class Pressure(ItemRows):
     """Force per current area on faces of four corners (a triangle repeats its last, and its pressure).
 
     `pressures` (n, 4) act along the face's right-hand normal, or along the row of `directions` (n, 3)
-    where that is a unit vector and not zero.
+    where that is a unit vector and not zero. A face is loaded until the element with its id in `elements`
+    is deleted.
     """
 
     pressures: Floats
     directions: Floats
+    elements: Integers
     amplitude: int
 
 
@@ -86,7 +89,8 @@ class InitialCondition(NodeRows):
 class Step:
     """One subcase. It starts where the one before ended. A `duration` of 0 means that the deck gives none.
 
-    Frames are written every `frame_interval` from the subcase's start, and at its end.
+    Frames are written every `frame_interval` from the subcase's start, and at its end. `held_bodies`
+    (bodies, 6) and `body_motions` constrain the rigid bodies, whose own nodes have no constraints.
     """
 
     id: int
@@ -97,3 +101,5 @@ class Step:
     motions: list[Motion] = field(default_factory=list)
     loads: list[NodalLoad | FollowerLoad | Pressure] = field(default_factory=list)
     gravity: list[Gravity] = field(default_factory=list)
+    held_bodies: Booleans = field(default_factory=lambda: np.zeros((0, 6), bool))
+    body_motions: list[BodyMotion] = field(default_factory=list)

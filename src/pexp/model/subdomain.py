@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from pexp.arrays import Booleans, Integers
+from pexp.model.contact_mesh import ContactMesh
 from pexp.model.model import Model
 
 
@@ -31,3 +32,4 @@ class Subdomain:
     parts_by_shape: list[list[int]]
     grid_count: int
     element_count: int
+    contact: ContactMesh | None = None

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from pexp.arrays import Floats, Integers
-from pexp.model.requests import ELEMENT_RESULTS, NODAL_RESULTS, TENSOR, History
+from pexp.model.requests import ELEMENT_RESULTS, NODAL_RESULTS, TENSOR, XYZ, History
 from pexp.output.history_file import Channel, HistoryFile
 from pexp.solver.energy import TERMS
 from pexp.solver.readings import ElementReader, NodalReader
@@ -22,7 +22,11 @@ class _Probe:
 
     def __init__(self, solver: Solver, request: History) -> None:
         self.request, body = request, solver.body
-        if request.result in NODAL_RESULTS:
+        if request.of_bodies:
+            self.kind, self._names, nodal = "rigid", NODAL_RESULTS[request.result], NodalReader(solver)
+            ids = request.ids[: int(solver.communicator.is_root)]
+            self._read = lambda: nodal.read_body(request.result, request.ids[0])[None][: len(ids)]
+        elif request.result in NODAL_RESULTS:
             self.kind, self._names = "grid", NODAL_RESULTS[request.result]
             nodes, nodal = np.flatnonzero(body.owned & np.isin(body.grid_ids, request.ids)), NodalReader(solver)
             ids, self._read = body.grid_ids[nodes], lambda: nodal.read(request.result, nodes)
@@ -44,7 +48,7 @@ class _Probe:
         values = self._read().reshape(len(self.places), len(self._names))
         if self.request.axes is not None:
             axes = np.array(self.request.axes)
-            if self.kind == "grid":
+            if self.kind != "element":
                 values = (axes * values[:, None]).sum(axis=2)
             elif self._names == TENSOR:
                 half = (axes[:, None] * values[:, None, _SQUARE]).sum(axis=3)
@@ -66,6 +70,7 @@ class Histories:
 
     def __init__(self, solver: Solver, path: Path, requests: list[History]) -> None:
         self._communicator = solver.communicator
+        self._interfaces = solver.assembly.interfaces
         self._probes = [_Probe(solver, request) for request in requests if len(request.ids)]
         values = sum(len(request.ids) for request in requests)
         self._capacity = min(_BUFFERED_SAMPLES, 1 + _BUFFERED_VALUES // (1 + values))
@@ -74,12 +79,21 @@ class Histories:
 
         def create() -> None:
             channels = [Channel(name, "global", "", "") for name in _GLOBALS]
+            pairs = (
+                map(mesh.name_of, range(mesh.reported_pairs()))
+                if (mesh := solver.assembly.interfaces and solver.assembly.interfaces.mesh)
+                else ()
+            )
+            channels += [
+                Channel("force", "contact", pair, component) for pair in pairs for component in (*XYZ, "normal")
+            ]
             self._file = HistoryFile(path, channels + [c for probe in self._probes for c in probe.channels()])
 
         self._communicator.on_root(create)
 
     def record(self, time: float, figures: dict[str, float]) -> None:
-        self._globals.append([time, *(figures[name] for name in _GLOBALS)])
+        forces = self._interfaces.pair_forces().ravel().tolist() if self._interfaces else []
+        self._globals.append([time, *(figures[name] for name in _GLOBALS), *forces])
         self._readings.append([probe.read() for probe in self._probes])
         if len(self._globals) >= self._capacity:
             self.flush()

@@ -6,10 +6,11 @@ from typing import Any
 
 from pexp.model.model import Model
 from pexp.solver.energy import TERMS
+from pexp.solver.solver import Solver
 from pexp.solver.survey import CriticalElement, Survey
 
 FORMAT_VERSION = 1
-_COLUMN = 13
+_COLUMN, _MOST_PAIRS = 13, 300
 
 
 def _row(cells: Iterable[Any]) -> str:
@@ -32,6 +33,12 @@ def describe_input(model: Model) -> str:
     lines.append(table("Entries", ["entry", "count"], sorted(model.entry_counts.items())))
     steps = [(step.id, step.duration, step.frame_interval, step.label) for step in model.steps]
     lines.append(table("Subcases", ["subcase", "duration", "frame every", "label"], steps))
+    if model.contact:
+        pairs, count = model.contact.pairs, len(model.contact.pairs.primary)
+        lines.append(f"\nContact pairs, secondary/primary ({count})")
+        for k in range(min(count, _MOST_PAIRS)):
+            kind = "welded" if pairs.welded[k] else f"general, friction {pairs.friction[k]:g}"
+            lines.append(f"  {model.contact.pair_name(k)}: {kind}, {'both ways' if pairs.both_ways[k] else 'one way'}")
     if model.notes:
         lines += ["\nNotes", *(f"  {note}" for note in model.notes)]
     return "\n".join(lines)
@@ -44,7 +51,10 @@ def describe_critical(elements: list[CriticalElement]) -> str:
 
 def describe_survey(survey: Survey) -> str:
     spreads = [f"{which} {what}" for what in ("step", "length") for which in ("min", "mean", "max")]
-    rows = ((part.id, part.elements, part.mass, *part.stable_step, *part.length) for part in survey.parts)
+    rows = (
+        (part.id, part.elements, part.mass, *(part.stable_step or ["rigid"]), *(part.length or ()))
+        for part in survey.parts
+    )
     center = ", ".join(f"{coordinate:.6g}" for coordinate in survey.center_of_mass)
     return "\n".join(
         [
@@ -53,6 +63,20 @@ def describe_survey(survey: Survey) -> str:
             f"\nMass {survey.mass:.6g}, with its centre at ({center})",
         ]
     )
+
+
+def describe_overlaps(solver: Solver) -> list[str]:
+    """Every rank takes part."""
+    body, texts = solver.body, []
+    for overlap in solver.assembly.overlaps[:_MOST_PAIRS]:
+        assert solver.assembly.interfaces is not None
+        name = solver.assembly.interfaces.mesh.name_of(overlap.pair)
+        grid = int(body.communicator.largest(body.grid_ids[body.node_rows == overlap.row].max(initial=0)))
+        texts.append(
+            f"Contact pair {name} has an initial overlap: {overlap.count} points penetrate, by up to {overlap.depth:.3g} "
+            f"at grid {grid}. It is taken as free of stress, and the surfaces go no deeper."
+        )
+    return texts
 
 
 class Log:

@@ -43,6 +43,7 @@ def summarize(solver: Solver, status: str, warnings: list[str], compiled_before:
         "increments": solver.increments,
         "time": solver.clock.time,
         "mass": body.survey.mass,
+        "deleted_elements": len(solver.assembly.erosion.deleted),
         "added_mass": 0.0,
         "center_of_mass": body.survey.center_of_mass,
         "initial_time_step": solver.initial_step if math.isfinite(solver.initial_step) else None,

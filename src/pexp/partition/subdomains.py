@@ -13,14 +13,18 @@ from pexp.model.mesh import Cells
 from pexp.model.model import Model
 from pexp.model.rows import ItemRows, NodeRows
 from pexp.model.subdomain import Neighbour, Subdomain
+from pexp.partition.contact_mesh import build_contact_mesh
 from pexp.partition.kinks import with_kinks
+
+_RIGID_COST = 0.4  # of the nodes that a rigid element brings, as in `Entry.cost`
 
 
 def rotating_nodes(model: Model) -> Booleans:
-    """The nodes of elements that have rotational freedoms."""
+    """The nodes of elements that have rotational freedoms, and of rigid bodies."""
     rotating = np.zeros(len(model.mesh.grid_ids), bool)
     for cells in model.mesh.cells:
         rotating[cells.nodes[_by_part(model, cells, lambda entry: entry.rotates).astype(bool)]] = True
+    rotating[model.rigid_nodes.nodes] = True
     return rotating
 
 
@@ -29,14 +33,24 @@ class Partition:
 
     def __init__(self, model: Model, ranks: int) -> None:
         mesh = with_kinks(model.mesh)
-        self._model = model = dataclasses.replace(model, mesh=mesh)
+        self._rotating = rotating_nodes(model)
+        self._contact, self.warnings = build_contact_mesh(model, self._rotating) if model.contact else (None, [])
+        self._model = model = dataclasses.replace(model, mesh=mesh, contact=None)
         node_count = len(mesh.grid_ids)
-        costs = [_by_part(model, cells, lambda entry: entry.cost) for cells in mesh.cells]
+        rigid = [part.id for part in model.parts if part.rigid]
+        costs = [
+            np.where(np.isin(cells.parts, rigid), _RIGID_COST, _by_part(model, cells, lambda entry: entry.cost))
+            for cells in mesh.cells
+        ]
         assigned = partitioner.split([cells.nodes for cells in mesh.cells], costs, node_count, ranks)
         rank_of_node = np.zeros(node_count, np.int32)
         for cells, rank_of_cell in zip(mesh.cells, assigned, strict=True):
             rank_of_node[cells.nodes] = rank_of_cell[:, None]
-        others = [rows for rows in _rows_in(model) if isinstance(rows, ItemRows) and not isinstance(rows, Cells)]
+        others = [
+            rows
+            for rows in _rows_in([model, self._contact])
+            if isinstance(rows, ItemRows) and not isinstance(rows, Cells)
+        ]
         assigned = [*assigned, *(rank_of_node[rows.nodes[:, 0]] for rows in others)]
         items: list[ItemRows] = [*mesh.cells, *others]
 
@@ -46,7 +60,6 @@ class Partition:
             id(rows): np.split(np.argsort(rank, kind="stable"), np.cumsum(np.bincount(rank, minlength=ranks))[:-1])
             for rows, rank in zip(items, assigned, strict=True)
         }
-        self._rotating = rotating_nodes(model)
         self._element_ids = mesh.element_ids()
         self._parts_by_shape = [np.unique(cells.parts).tolist() for cells in mesh.cells]
         self._local = np.full(node_count, -1, np.int32)
@@ -58,13 +71,13 @@ class Partition:
         order = order[np.argsort(~self._rotating[halo.nodes[order]], kind="stable")]
         held = halo.nodes[order].astype(np.int32)
         self._local[held] = np.arange(len(held))
-        model = _rebuild(self._model, lambda rows: self._restrict(rows, rank))
+        model, contact = _rebuild([self._model, self._contact], lambda rows: self._restrict(rows, rank))
         model.mesh.grid_ids, model.mesh.coordinates = mesh.grid_ids[held], mesh.coordinates[held]
         neighbours = [Neighbour(int(other), self._local[nodes]) for other, nodes in sorted(halo.neighbours.items())]
         self._local[held] = -1
         rotating = int(self._rotating[held].sum())
         counts = len(mesh.grid_ids), len(self._element_ids)
-        return Subdomain(model, held, halo.owned[order], rotating, neighbours, self._parts_by_shape, *counts)
+        return Subdomain(model, held, halo.owned[order], rotating, neighbours, self._parts_by_shape, *counts, contact)
 
     def _restrict(self, rows: NodeRows | ItemRows, rank: int) -> NodeRows | ItemRows:
         if isinstance(rows, NodeRows):

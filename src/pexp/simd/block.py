@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from pexp.arrays import Booleans, Floats, Integers
-from pexp.simd.kernels import Kernel, inlined
 from pexp.simd.fields import prefetch
+from pexp.simd.kernels import Kernel, inlined
 from pexp.simd.lanes import lane, lanes
 from pexp.simd.machine import WIDTH, aligned_zeros
 from pexp.simd.nodes import Clock
@@ -73,7 +73,7 @@ class Block:
         self.used: Booleans = np.arange(WIDTH) < (counts[pack_groups] - earlier * WIDTH)[:, None]
         self.labels = labels[self.order]
         self.table = tabulate(records)
-        self.layout = layout(sections)
+        self.sections, self.layout = sections, layout(sections)
 
         corners = np.full((len(pack_groups), nodes.shape[1], WIDTH), sink, np.uint32)
         for corner in range(nodes.shape[1]):

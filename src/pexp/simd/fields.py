@@ -95,6 +95,18 @@ def gather(_: Any, field: Any, pack: Any, corner: Any) -> Any:
 
 
 @primitive
+def gather_quaternion(_: Any, field: Any, pack: Any, corner: Any) -> Any:
+    """As `gather`, with all four columns."""
+
+    def emit(context: Any, builder: Any, *values: Any) -> Any:
+        return context.make_tuple(
+            builder, _QUATERNION, _load_columns(builder, _corner_rows(context, builder, field, *values))
+        )
+
+    return _QUATERNION, emit
+
+
+@primitive
 def gather_scalar(_: Any, values: Any, pack: Any, corner: Any) -> Any:
     """The value of a (nodes,) array at one corner of each item of a pack."""
 

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 
 from llvmlite import ir
 from numba import types
+from numba.core import cgutils
 from numba.core.imputils import lower_constant
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import (
@@ -170,6 +171,31 @@ def view(_: Any, declaration: Any, pack: Any, offset: Any) -> Any:
         return builder.gep(start, [first], inbounds=True)
 
     return _ViewType(declaration.cls), emit
+
+
+@primitive
+def scratch(_: Any, declaration: Any) -> Any:
+    """A state of zeros on the stack. What is written to it and never read costs nothing."""
+
+    def emit(context: Any, builder: Any, _: Any) -> Any:
+        kind = ir.ArrayType(LANES.vector, _size(declaration.cls))
+        return builder.bitcast(cgutils.alloca_once_value(builder, ir.Constant(kind, None)), LANES.vector.as_pointer())
+
+    return _ViewType(declaration.cls), emit
+
+
+@primitive
+def member_or(_: Any, state: Any, name: Any, default: Any) -> Any:
+    """An attribute of the state, or `default`, of the same type, if its class has none of that name."""
+
+    def emit(context: Any, builder: Any, pointer: Any, _: Any, value: Any) -> Any:
+        return (
+            _read(context, builder, state, pointer, name.literal_value)
+            if name.literal_value in _members(state.cls)
+            else value
+        )
+
+    return default, emit
 
 
 @primitive

@@ -152,3 +152,11 @@ def largest_eigenvalue_bound(s: Symmetric) -> Lanes:
     """An upper bound, exact where the two smaller eigenvalues are equal (Wolkowicz and Styan 1980)."""
     spread = deviator(s)
     return trace(s) * (1 / 3) + sqrt(contract(spread, spread) * (2 / 3))
+
+
+@inlined
+def solve(s: Symmetric, b: Vector) -> Vector:
+    """S^-1 b, by Cramer's rule."""
+    x, y, z = full(s)
+    adjugate = Matrix(cross(y, z), cross(z, x), cross(x, y))
+    return apply(adjugate, b) * (1.0 / dot(x, adjugate.x))

@@ -29,8 +29,8 @@ class Body:
         self.nodes = nodes = Nodes.at_rest(mesh.coordinates, subdomain.rotating)
         self.halo = Halo(communicator, subdomain.neighbours, len(mesh.grid_ids))
         self.blocks = build_blocks(subdomain, nodes, self.halo.shared)
-        self.border_updates = [update for block in self.blocks for update in block.bind(nodes, urgent=True)]
-        self.interior_updates = [update for block in self.blocks for update in block.bind(nodes, urgent=False)]
+        self.border_updates = [update for block in self.blocks for update in block.updates(nodes, urgent=True)]
+        self.interior_updates = [update for block in self.blocks for update in block.updates(nodes, urgent=False)]
 
         measures = [block.prepare(nodes) for block in self.blocks]
 
@@ -38,13 +38,24 @@ class Body:
             return self.lump([measured[name] for measured in measures])
 
         self.integrators = [Integrator(nodes.translation, nodes.position, False, model.controls.mass_damping)]
-        self.integrators[0].set_inertia(lump("mass"), lump("force_scale"))
+        self.is_rigid = np.zeros(len(self.owned), bool)
+        self.is_rigid[model.rigid_nodes.nodes] = True
+        # Nodes that no element holds take their forces from contact: from the stiffest elements, or from each other.
+        scales, duration = lump("force_scale"), min(step.duration or 1.0 for step in model.steps)
+        largest = communicator.largest(scales.max(initial=0.0))
+        largest = largest or max(
+            (1e8 * each.mass * each.size / duration**2 for each in model.rigid_bodies), default=1.0
+        )
+        self.integrators[0].set_inertia(lump("mass"), np.where(scales > 0.0, scales, largest))
         if any(communicator.allgather(subdomain.rotating)):
             self.integrators.append(Integrator(nodes.rotation, nodes.orientation, True, model.controls.mass_damping))
-            self.integrators[1].set_inertia(lump("rotary_inertia"), lump("moment_scale"))
+            scales, lever = lump("moment_scale"), max((each.size for each in model.rigid_bodies), default=1.0)
+            self.integrators[1].set_inertia(lump("rotary_inertia"), np.where(scales > 0.0, scales, largest * lever))
 
         self._update_without_moving(0.0)
-        self.survey: Survey = take_survey(communicator, self.blocks, measures, nodes.position)
+        for block in self.blocks:
+            block.note_first_state()
+        self.survey: Survey = take_survey(communicator, self.blocks, measures, nodes.position, model.rigid_bodies)
         self._set_initial_conditions(model.initial_conditions)
 
     def lump(self, values: list[Floats]) -> Floats:
@@ -76,7 +87,9 @@ class Body:
                 velocity[: integrator.freedoms.count] = 0.0
                 for condition in conditions:
                     if condition.quantity == quantity:
-                        moves = integrator.freedoms.inverse_mass[condition.nodes] > 0.0
+                        moves = (integrator.freedoms.inverse_mass[condition.nodes] > 0.0) | self.is_rigid[
+                            condition.nodes
+                        ]
                         np.add.at(velocity[:, :3], condition.nodes[moves], scale * condition.vectors[moves])
 
         if any(condition.quantity in ("displacement", "rotation") for condition in conditions):

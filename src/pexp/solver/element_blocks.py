@@ -1,5 +1,7 @@
 """The elements of one rank, in blocks: one for each combination of shape, formulation, law and state."""
 
+import functools
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,11 +10,13 @@ import numpy as np
 from pexp.arrays import Booleans, Floats, Integers
 from pexp.elements.catalogue import entry_for
 from pexp.elements.element import Formulation, Measures, Setting
+from pexp.elements.erosion import ErosionState
 from pexp.materials.catalogue import LAWS
 from pexp.model.mesh import Cells
 from pexp.model.model import Model
+from pexp.model.parts import Part
 from pexp.model.subdomain import Subdomain
-from pexp.simd.block import Block, unpack
+from pexp.simd.block import Block, Update, unpack
 from pexp.simd.kernels import Kernel
 from pexp.simd.machine import WIDTH, aligned_zeros
 from pexp.simd.nodes import Nodes
@@ -31,19 +35,35 @@ class ElementBlock(Block):
     """Labels are the elements' rows in the results. Every rank has every block, under the same `name`."""
 
     def __init__(
-        self, name: str, cells: Cells, formulations: dict[int, Formulation], nodes: Nodes, shared: Booleans
+        self,
+        name: str,
+        cells: Cells,
+        formulations: dict[int, Formulation],
+        erodes: bool,
+        nodes: Nodes,
+        shared: Booleans,
     ) -> None:
-        self.name, self.shape = name, cells.shape
+        self.name, self.shape, self.erodes = name, cells.shape, erodes
         self.part_ids, self.formulations = np.array(list(formulations)), list(formulations.values())
         chosen = np.flatnonzero(np.isin(cells.parts, self.part_ids))
         corners = cells.nodes if len(chosen) == len(cells.nodes) else cells.nodes[chosen]
         kinds, urgent = np.searchsorted(self.part_ids, cells.parts[chosen]), np.asarray(shared[corners].any(axis=1))
         assert cells.origin is not None
-        sections = self.formulations[0].sections()
+        sections = self.formulations[0].sections() | ({"erosion.": ErosionState} if erodes else {})
         super().__init__(self.formulations, sections, corners, cells.origin[chosen], nodes.sink, kinds, urgent)
         self.ids = cells.ids[chosen[self.order]]
         for value in cells.values.keys() & self.layout.keys():
             self.write(value, cells.values[value][chosen[self.order]])
+
+    def updates(self, nodes: Nodes, urgent: bool) -> list[Update]:
+        """Where elements may be deleted, the step that they allow is known only after that has been decided."""
+        updates = self.bind(nodes, urgent)
+        return [functools.partial(_without_step, update) for update in updates] if self.erodes else updates
+
+    def note_first_state(self) -> None:
+        if self.erodes:
+            self.write("erosion.first_step", self.read("stable_step"))
+            self.write("erosion.first_thickness", self.read("thickness") if "thickness" in self.layout else 0.0)
 
     def parts(self) -> Integers:
         return self.part_ids[self.kinds()]
@@ -65,6 +85,11 @@ class ElementBlock(Block):
         return ((self.corner(corner), share) for corner in range(corners))
 
 
+def _without_step(update: Update, *clock: float) -> float:
+    update(*clock)
+    return math.inf
+
+
 def build_blocks(subdomain: Subdomain, nodes: Nodes, shared: Booleans) -> list[ElementBlock]:
     model = subdomain.model
     parts = {part.id: part for part in model.parts}
@@ -72,22 +97,26 @@ def build_blocks(subdomain: Subdomain, nodes: Nodes, shared: Booleans) -> list[E
     blocks = []
     for cells, part_ids in zip(model.mesh.cells, subdomain.parts_by_shape, strict=True):
         groups: dict[Any, dict[int, Formulation]] = {}
-        for part in map(parts.__getitem__, part_ids):
+        for part in (parts[id] for id in part_ids if not parts[id].rigid):
             material = materials[part.material]
             law = LAWS[material.law](material)
             damping = model.controls.stiffness_damping + material.constants.get("stiffness_damping", 0.0)
-            setting = Setting(part, law, float(material.density), damping, _wants_strain(model))
+            setting = Setting(part, law, float(material.density), damping, _wants_strain(model, part))
             formulation = entry_for(cells.shape, part).build(setting)
-            key = _classes(formulation), tuple(formulation.sections().items())
+            key = bool(part.deletion), _classes(formulation), tuple(formulation.sections().items())
             groups.setdefault(key, {})[part.id] = formulation
-        for group in groups.values():
-            blocks.append(ElementBlock(f"{cells.shape} {min(group)}", cells, group, nodes, shared))
+        for (erodes, *_), group in groups.items():
+            blocks.append(ElementBlock(f"{cells.shape} {min(group)}", cells, group, erodes, nodes, shared))
     return blocks
 
 
-def _wants_strain(model: Model) -> bool:
-    wanted = {*model.fields, *(history.result for history in model.histories)}
-    return bool(wanted & {"strain", "curvature"})
+def _wants_strain(model: Model, part: Part) -> bool:
+    wanted = {
+        *model.fields,
+        *(history.result for history in model.histories),
+        *(part.deletion.limits if part.deletion else ()),
+    }
+    return bool(wanted & {"strain", "curvature", "effective_strain", "principal_strain"})
 
 
 def _classes(value: Any) -> Any:

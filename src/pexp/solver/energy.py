@@ -8,7 +8,7 @@ from pexp.parallel.communicator import Communicator
 from pexp.simd.totals import new_totals, value_of
 
 HELD = ("kinetic", "internal", "hourglass", "contact", "damping")
-TERMS = (*HELD, "external")
+TERMS = (*HELD, "external", "eroded")  # the last is the part of the internal and hourglass energy in deleted elements
 _RUNAWAY = 1000.0  # stable central differences can overstate the energy of the highest mode some tenfold
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from pexp.arrays import Floats, Integers
 from pexp.parallel.halo import ForceExchange
-from pexp.simd.block import Update, update
+from pexp.simd.block import Block, Update, update
 from pexp.simd.fields import load_row, store_row
 from pexp.simd.kernels import Kernel, inlined
 from pexp.simd.lanes import Lanes, lane
@@ -21,7 +21,6 @@ from pexp.simd.nodes import Freedoms, Nodes
 from pexp.simd.state import Packs
 from pexp.simd.totals import adder, new_totals, value_of
 from pexp.solver.body import Body
-from pexp.solver.element_blocks import ElementBlock
 
 _ITERATIONS = 20
 _AMPLITUDE = 2.0**-80  # of the trial motion, in the norm of the mass
@@ -48,13 +47,13 @@ def _copy_unstressed(packs: Packs, kept: Integers, copies: Packs, sink: int, fir
 class _UnstressedBlock:
     """Runs a block's kernel on copies of its elements, a chunk at a time, and leaves the block as it is."""
 
-    def __init__(self, block: ElementBlock, nodes: Nodes) -> None:
+    def __init__(self, block: Block, nodes: Nodes) -> None:
         self._block, self._count = block, len(block.packs.kinds)
         self._chunk = -(-self._count // -(-self._count // _CHUNK))
         corners, slots, kinds = block.packs
         slots = aligned_zeros(self._chunk, *slots.shape[1:])
         self._copies = Packs(corners[: self._chunk].copy(), slots, kinds[: self._chunk].copy())
-        properties = block.formulations[0].sections()[""].PROPERTIES  # type: ignore[attr-defined]
+        properties = block.sections[""].PROPERTIES  # type: ignore[attr-defined]
         kept = np.concatenate([np.arange(block.layout[name].start, block.layout[name].stop) for name in properties])
         self._copy = _copy_unstressed.bind(block.packs, kept, self._copies, nodes.sink)
         self._update: Update = update.bind(self._copies, block.table, nodes)
@@ -102,6 +101,10 @@ def _squared_norm(freedoms: Freedoms, terms: Floats) -> None:
         terms[node] = _sum_of_three(velocity * velocity) / inverse_mass if inverse_mass > 0.0 else 0.0
 
 
+def _least(steps: Floats) -> float:
+    return float(np.fmin.reduce(steps, initial=math.inf))
+
+
 def _noise(keys: Integers) -> Floats:
     """Numbers between -1/2 and 1/2 that depend on the keys alone (the SplitMix64 hash)."""
     bits = (keys.astype(np.uint64) + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
@@ -113,9 +116,11 @@ def _noise(keys: Integers) -> Floats:
 class GlobalStep:
     """Call `refresh` on all ranks, between increments. It depends on nothing but the geometry and the masses."""
 
-    def __init__(self, body: Body, exchange: ForceExchange, stiffness_damping: float) -> None:
+    def __init__(self, body: Body, exchange: ForceExchange, stiffness_damping: float, welds: Block | None) -> None:
+        self._welds = welds
         self._body, self._exchange, self._stiffness_damping = body, exchange, stiffness_damping
         self._blocks = [(block, _UnstressedBlock(block, body.nodes)) for block in body.blocks if len(block)]
+        self._springs = [_UnstressedBlock(welds, body.nodes)] if welds else []
         self._freedoms = [integrator.freedoms for integrator in body.integrators]
         self._total = new_totals(1)
 
@@ -123,20 +128,22 @@ class GlobalStep:
         """Return the mesh's stable step, and give each element whose own is less the bonus that makes it up.
 
         Until the next refresh the step then falls as soon as, and as much as, any of those elements' does.
-        `projections` stop the constrained freedoms.
+        Welds may make the mesh's step the smaller; then all elements' fall alike. `projections` stop the constrained freedoms.
         """
         own_steps = [unstressed.stable_steps() for _, unstressed in self._blocks]
-        smallest = np.array([min((np.nanmin(steps, initial=math.inf) for steps in own_steps), default=math.inf)])
-        self._body.communicator.minimize(smallest)
-        step = float(smallest[0])
+        step = smallest = -self._body.communicator.largest(-min(map(_least, own_steps), default=math.inf))
         if 0.0 < step < math.inf:
             # h mu grows no faster than h (h + beta) does, so this errs on the safe side.
             half, beta = 0.5 * step, self._stiffness_damping
-            load = min(max(half * self._largest_eigenvalue(half, projections), 1 / 16), 1.0)
+            load = min(
+                max(half * self._largest_eigenvalue(half, projections), 1 / 16), 1.0 if self._welds is None else 9.0
+            )
             product = half * (half + beta) / load
             step = 4.0 * product / (beta + math.sqrt(beta * beta + 4.0 * product))
+            if self._welds:
+                self._welds.write("stable_step", step)
             for (block, _), steps in zip(self._blocks, own_steps, strict=True):
-                block.write("step_bonus", np.fmax(step / steps - 1.0, 0.0))
+                block.write("step_bonus", np.nan_to_num(step / np.minimum(steps, max(step, smallest)) - 1.0))
         self._body.drop_forces()
         return step
 
@@ -172,7 +179,7 @@ class GlobalStep:
             beside.append(length / _AMPLITUDE if diagonal else 0.0)
             for freedoms in self._freedoms:
                 freedoms.velocity[: freedoms.count] *= _AMPLITUDE / length
-            for _, unstressed in self._blocks:
+            for unstressed in (*(each for _, each in self._blocks), *self._springs):
                 unstressed.add_forces(half)
             self._exchange.start()
             self._exchange.finish()

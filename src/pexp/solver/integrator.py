@@ -7,15 +7,20 @@
 (Autodesk Explicit User's Manual, 3.1.) Constraints act between the kick and the drift.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
-from pexp.arrays import Floats, Integers
+from pexp.arrays import Booleans, Floats, Integers
 from pexp.simd.fields import load_row, load_run, load_scalars, store_row, store_run
 from pexp.simd.kernels import Kernel, inlined
-from pexp.simd.lanes import select, sqrt
+from pexp.simd.lanes import select
 from pexp.simd.machine import WIDTH, aligned_zeros
 from pexp.simd.nodes import Clock, Freedoms
-from pexp.simd.tensors import Quaternion, Vector, cross, dot
+from pexp.simd.rotations import turned, vector_part
+from pexp.simd.tensors import Quaternion, Vector, dot
+from pexp.simd.totals import adder
+from pexp.solver.energy import EnergyBalance
 
 _XYZ = np.array([1.0, 1.0, 1.0, 0.0])
 # Sums are exact while the magnitudes at a node stay under a third of its bias. It is raised well before.
@@ -60,22 +65,15 @@ def _translate(freedoms: Freedoms, position: Floats, step: float) -> int:
     return overflows
 
 
-@inlined
-def _vector(columns: Quaternion) -> Vector:
-    return Vector(columns.x, columns.y, columns.z)
-
-
 @Kernel
 def _rotate(freedoms: Freedoms, orientation: Floats, step: float) -> int:
-    """q <- (tan(|h|) h / |h|, 1) q, normalised, where h is half the increment of rotation."""
     overflows = 0
     for first in range(0, freedoms.count, WIDTH):
-        half, old = (0.5 * step) * _vector(load_run(freedoms.velocity, first)), load_run(orientation, first)
-        squared = dot(half, half)
-        turn = half * (1.0 + squared * (1 / 3 + squared * (2 / 15)))
-        axis, scalar = _vector(old) + old.w * turn + cross(turn, _vector(old)), old.w - dot(turn, _vector(old))
-        new = Quaternion(axis.x, axis.y, axis.z, scalar)
-        store_run(orientation, first, new * (1.0 / sqrt(dot(axis, axis) + scalar * scalar)))
+        store_run(
+            orientation,
+            first,
+            turned(load_run(orientation, first), vector_part(load_run(freedoms.velocity, first)), step),
+        )
         for node in range(first, min(first + WIDTH, freedoms.count)):
             move = step * load_row(freedoms.velocity, node)
             store_row(freedoms.displacement, node, load_row(freedoms.displacement, node) + move)
@@ -86,7 +84,7 @@ def _rotate(freedoms: Freedoms, orientation: Floats, step: float) -> int:
 @inlined
 def _mass_and_velocities(freedoms: Freedoms, earlier: Floats, first: int, share: float) -> tuple:
     inverse_mass = load_scalars(freedoms.inverse_mass, first)
-    before, after = _vector(load_run(earlier, first)), _vector(load_run(freedoms.velocity, first))
+    before, after = vector_part(load_run(earlier, first)), vector_part(load_run(freedoms.velocity, first))
     return select(inverse_mass > 0.0, 1.0 / inverse_mass, 0.0), before, before + share * (after - before), after
 
 
@@ -146,6 +144,11 @@ class Integrator:
         np.divide(1.0, mass[:count], out=freedoms.inverse_mass[:count], where=mass[:count] > 0.0)
         freedoms.bias[:count] = np.ldexp(6.0, np.frexp(force_scale[:count])[1])
         freedoms.force[:count] = freedoms.bias[:count, None]
+
+    def energy_sources(self, energy: EnergyBalance, counted: Booleans) -> list[Callable[[], None]]:
+        columns = {"kinetic": self.earlier[:, 3], "external": self.body_work[:, 0], "damping": self.body_work[:, 1]}
+        count = self.freedoms.count
+        return [adder(energy.total(term), column[:count], counted[:count]) for term, column in columns.items()]
 
     def remember(self) -> None:
         self.earlier[: self.freedoms.count] = self.freedoms.velocity[: self.freedoms.count]

@@ -14,6 +14,7 @@ from pexp.simd.nodes import Nodes
 from pexp.simd.state import Packs, layout, pack_at, view
 from pexp.simd.table import Table, record
 from pexp.solver.element_blocks import ElementBlock
+from pexp.solver.rigid_bodies import RigidBodies
 from pexp.solver.solver import Solver
 
 SURFACES = ("_top", "_bottom")
@@ -55,7 +56,9 @@ class NodalReader:
         self._solver = solver
 
     def offers(self, name: str) -> bool:
-        return name in _TWINS.values() or (name in _TWINS and len(self._solver.body.integrators) > 1)
+        return name in (*_TWINS.values(), "contact_force") or (
+            name in _TWINS and len(self._solver.body.integrators) > 1
+        )
 
     def read(self, name: str, nodes: Integers) -> Floats:
         """(nodes, 3). A node that lacks the freedoms gets zeros."""
@@ -68,7 +71,7 @@ class NodalReader:
 
     def _read(self, name: str, rotational: bool, nodes: Integers) -> Floats:
         body, subcase, clock = self._solver.body, self._solver.subcase, self._solver.clock
-        integrator = body.integrators[rotational]
+        integrator, assembly = body.integrators[rotational], self._solver.assembly
         match name:
             case "displacement" if rotational:
                 return rotation_vectors(body.nodes.orientation[nodes])
@@ -78,10 +81,49 @@ class NodalReader:
                 return integrator.velocity(nodes, clock)
             case "acceleration":
                 return integrator.acceleration(nodes, clock)
+            case "contact_force":
+                return assembly.interfaces.nodal_forces()[nodes] if assembly.interfaces else np.zeros((len(nodes), 3))
             case "reaction":
-                return subcase.prescribed[rotational].constrained_part(integrator.constraint_force(nodes, clock), nodes)
+                values = subcase.prescribed[rotational].constrained_part(
+                    integrator.constraint_force(nodes, clock), nodes
+                )
+                if assembly.rigid and not rotational:
+                    values += self._on_members(assembly.rigid, nodes, *assembly.rigid.reactions(clock))
+                return values
         loads = [body.halo.total(functools.partial(subcase.loads.terms, rotational, axis))[nodes] for axis in range(3)]
-        return np.stack(loads, axis=1) + integrator.mass(nodes)[:, None] * integrator.gravity[:3]
+        weights = (integrator.mass(nodes) * ~body.is_rigid[nodes])[:, None] * integrator.gravity[:3]
+        if assembly.rigid and not rotational:
+            weight = assembly.rigid.mass[:, None] * integrator.gravity[:3]
+            weights += self._on_members(assembly.rigid, nodes, weight, 0.0 * weight)
+        return np.stack(loads, axis=1) + weights
+
+    def _on_members(self, rigid: RigidBodies, nodes: Integers, force: Floats, moment: Floats) -> Floats:
+        """What acts on the bodies' centres is shown on their nodes."""
+        values = np.zeros((len(self._solver.body.owned), 3))
+        values[rigid.members()[0]] = rigid.spread(force, moment)
+        return values[nodes]
+
+    def read_body(self, name: str, part: int) -> Floats:
+        """(3,), at the centre of the rigid body that a part belongs to."""
+        rigid, clock, rotational = self._solver.assembly.rigid, self._solver.clock, name in _TWINS
+        assert rigid is not None
+        index = np.array([k for k, body in enumerate(rigid.bodies) if any(each.id == part for each in body.parts)])
+        match _TWINS.get(name, name):
+            case "displacement" if rotational:
+                values = rotation_vectors(rigid.centres.orientation[index])
+            case "displacement":
+                values = rigid.centres.translation.displacement[index, :3]
+            case "velocity":
+                values = rigid.integrators[rotational].velocity(index, clock)
+            case "acceleration":
+                values = rigid.integrators[rotational].acceleration(index, clock)
+            case "reaction":
+                values = rigid.reactions(clock)[rotational][index]
+            case force:
+                nodes, _, arms = rigid.members()
+                on_nodes = self.read(name, nodes) + (np.cross(arms, self.read(force, nodes)) if rotational else 0.0)
+                values = rigid.sum_over_nodes(on_nodes)[index]
+        return values[0] + 0.0
 
 
 @Kernel
@@ -121,6 +163,14 @@ class _BlockReader:
             some = unpack(self._reports[: len(wanted), slots], wanted)
             values[filled : filled + len(some)] = _FROM_STRESS[base](some) if base in _FROM_STRESS else some
             filled += len(some)
+        if self.block.erodes:
+            self._mark_deleted(name, values)
+
+    def _mark_deleted(self, name: str, values: Floats) -> None:
+        """A deleted element keeps the plastic strain and the thickness with which it went, and nothing else."""
+        deleted = self.block.read("erosion.age")[self.items] > 0.0
+        kept = f"erosion.{name}" in self.block.layout
+        values[deleted] = self.block.read(f"erosion.{name}")[self.items][deleted] if kept else name == "deleted"
 
 
 def split_surface(name: str) -> tuple[str, str]:
@@ -148,7 +198,8 @@ class ElementReader:
     def offered(self, result: str) -> list[str]:
         """The names under which any element of the model gives a result: with its surfaces, if it has some."""
         source = "stress" if result in _FROM_STRESS else result
-        return [result + s for s in ("", *SURFACES) if any(source + s in reader.layout for reader in self._readers)]
+        names = [result + s for s in ("", *SURFACES) if any(source + s in reader.layout for reader in self._readers)]
+        return names or [result] * (result in ("deleted", "stress", "strain", "plastic_strain", *_FROM_STRESS))
 
     def read(self, name: str) -> Floats:
         """An element that has no such result gets zeros."""

@@ -1,12 +1,10 @@
-"""When things happen in a subcase: the size of each step, frames and samples."""
+"""When things happen in a subcase: frames, samples, and the steps that lead to them."""
 
 import math
 
 from pexp.model.steps import Step
 
-SAFETY_FACTOR = 0.95
 ENERGY_INTERVAL = 50  # increments
-REFRESH_INTERVAL = 5000  # increments between estimates of the mesh's step, unless it falls
 HISTORY_SAMPLES = 1000  # in a subcase, if it has that many increments
 
 
@@ -19,7 +17,6 @@ class Schedule:
         self.last_frame = max(1, math.ceil(step.duration / self._interval - 1e-6)) if step.duration else 0
         self._sample_interval = step.duration / HISTORY_SAMPLES
         self.frame, self.frame_time = 0, start
-        self.refreshed_at, self.refreshed_step = 0, math.inf
         self.sample_time = start if has_histories and step.duration else math.inf
 
     def reach_frame(self, time: float) -> bool:
@@ -37,14 +34,6 @@ class Schedule:
         passed = math.floor((time - self.start) / self._sample_interval)
         self.sample_time = self.start + (passed + 1) * self._sample_interval
         return True
-
-    def note_refresh(self, increment: int, step: float) -> None:
-        self.refreshed_at, self.refreshed_step = increment, step
-
-    def needs_refresh(self, increment: int, step: float) -> bool:
-        """An estimate costs some 25 increments. It is due once a fallen step may have lost twice that many."""
-        elapsed = increment - self.refreshed_at
-        return elapsed >= REFRESH_INTERVAL or (elapsed >= 400 and elapsed * (1.0 - step / self.refreshed_step) > 50.0)
 
     def next_step(self, time: float, allowed: float) -> tuple[float, float]:
         """The next step and the time after it. Equal steps lead to the next frame, so none is a sliver."""

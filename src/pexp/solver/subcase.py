@@ -35,7 +35,7 @@ class Subcase:
             prescribed.impose_at_start(time)
 
     def constrain(self, time: float, last_step: float, next_step: float) -> None:
-        if self.step.motions:
+        if self.step.motions or self.step.body_motions:
             self._amplitudes.evaluate_motion(time, last_step, next_step)
         for update in self._constraints:
             update(time, last_step, next_step)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pexp.arrays import Floats
+from pexp.model.rigid import RigidBody
 from pexp.parallel.communicator import Communicator
 from pexp.simd.totals import adder, new_totals, value_of
 from pexp.solver.element_blocks import ElementBlock
@@ -23,8 +24,8 @@ class PartFigures(NamedTuple):
     id: int
     elements: int
     mass: float
-    stable_step: Spread
-    length: Spread
+    stable_step: Spread | None  # a rigid part has none
+    length: Spread | None
 
 
 class CriticalElement(NamedTuple):
@@ -56,7 +57,11 @@ def critical_elements(communicator: Communicator, blocks: list[ElementBlock]) ->
 
 
 def take_survey(
-    communicator: Communicator, blocks: list[ElementBlock], measures: list[dict[str, Floats]], position: Floats
+    communicator: Communicator,
+    blocks: list[ElementBlock],
+    measures: list[dict[str, Floats]],
+    position: Floats,
+    bodies: list[RigidBody],
 ) -> Survey:
     """Every rank takes part, and gets the same figures whatever the partition."""
     part_ids = sorted({int(part) for block in blocks for part in block.part_ids})
@@ -88,9 +93,11 @@ def take_survey(
         PartFigures(part, int(counts[row]), value_of(sums[3 * row]), spread(row, 1), spread(row, 2))
         for row, part in enumerate(part_ids)
     ]
-    mass = value_of(sums[::3].sum(axis=0))
-    center = [value_of(moment) / mass if mass else 0.0 for moment in moments]
-    return Survey(parts, critical_elements(communicator, blocks), mass, center)
+    parts += [PartFigures(part.id, part.elements, part.mass, None, None) for body in bodies for part in body.parts]
+    mass = value_of(sums[::3].sum(axis=0)) + sum(body.mass for body in bodies)
+    moment = np.array([value_of(total) for total in moments]) + sum(body.mass * body.centre for body in bodies)
+    center = (moment / (mass or 1.0)).tolist()
+    return Survey(sorted(parts), critical_elements(communicator, blocks), mass, center)
 
 
 def _add(total: np.ndarray, values: Floats) -> None:

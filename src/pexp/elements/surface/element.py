@@ -9,7 +9,7 @@ from pexp.elements.surface.report import SurfaceReport, TotalStrains, fill_repor
 from pexp.elements.surface.section import Outcome, Straining
 from pexp.materials.law import Moduli, plane_hooke
 from pexp.simd.kernels import inlined
-from pexp.simd.lanes import Lanes, lanes, sqrt, sum_of
+from pexp.simd.lanes import Lanes, any_lane, lanes, sqrt, sum_of
 from pexp.simd.methods import Record
 from pexp.simd.nodes import Clock, Nodes
 from pexp.simd.plane import (
@@ -165,6 +165,8 @@ class SurfaceElement(Record):
         force, moment, shear, modes = self.add_viscosity(
             state, shape, rates, outcome, rigidity, stiffness, elastic, step
         )
+        if any_lane(state.decay > 0.0):
+            force, moment, shear, modes = (1.0 - state.decay) * Resultants(force, moment, shear, modes)
         self.form.assemble(pack, nodes, shape, Resultants(force, moment + state.offset * force, shear, modes), bends)
         return allowed_step(state)
 

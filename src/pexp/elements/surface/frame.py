@@ -33,7 +33,7 @@ class Rates(NamedTuple):
     spin: Lanes
 
 
-class Resultants(NamedTuple):
+class Resultants(Tensor):
     """Conjugate to `Rates`, over the whole element: force, moment and shear per length, times the area."""
 
     force: Plane

@@ -1,0 +1,135 @@
+"""The kernels of rigid bodies. A body's centre of mass is a node of its own, in a set that every rank holds whole."""
+
+import math
+from typing import NamedTuple
+
+from pexp.arrays import Floats
+from pexp.simd.fields import gather, gather_quaternion, gather_scalar, scatter
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes, lane, lanes, select
+from pexp.simd.machine import WIDTH
+from pexp.simd.nodes import Clock, Nodes
+from pexp.simd.rotations import as_matrix, move_by, turned
+from pexp.simd.state import Pack, State, view
+from pexp.simd.tensors import Symmetric, Vector, add_to_diagonal, apply, cross, dot, full, rotate, solve, trace
+
+LARGEST_TURN = 0.005  # radians in an increment; the error in a tumbling body's energy is of its square
+SUMS = 13  # for each body: the force and the moment on a coarse grid, the same on a fine one, and the crowding
+
+
+class RigidContext(NamedTuple):
+    """`ahead` has the bodies' orientations after the next step. `grids` (bodies, 4) has the biases of `sums`."""
+
+    nodes: Nodes
+    centres: Nodes
+    ahead: Floats
+    sums: Floats
+    grids: Floats
+
+
+class MemberState(State):
+    arm: Vector  # from the centre, before the body has turned
+    owned: Lanes
+
+
+class Resultant(NamedTuple):
+    """Adds the forces on a pack of one body's nodes to its sums."""
+
+    body: int
+
+    @inlined
+    def update(self, pack: Pack, context: RigidContext, clock: Clock) -> Lanes:
+        state, nodes, counted = view(MemberState, pack, 0), context.nodes, view(MemberState, pack, 0).owned > 0.0
+        force = gather(nodes.translation.force, pack, 0) - gather_scalar(nodes.translation.bias, pack, 0)
+        moment = gather(nodes.rotation.force, pack, 0) - gather_scalar(nodes.rotation.bias, pack, 0)
+        moment += cross(state.arm + move_by(gather_quaternion(context.centres.orientation, pack, 1), state.arm), force)
+        _add(context, self.body, 0, select(counted, force, 0.0))
+        _add(context, self.body, 1, select(counted, moment, 0.0))
+        return lanes(math.inf)
+
+
+@inlined
+def _add(context: RigidContext, body: int, kind: int, vector: Vector) -> None:
+    first, second = context.grids[body, kind], context.grids[body, 2 + kind]
+    coarse = (vector + first) - first
+    fine = ((vector - coarse) + second) - second
+    for axis in range(3):
+        for index in range(WIDTH):
+            context.sums[body, 3 * kind + axis] += lane(coarse[axis], index)
+            context.sums[body, 6 + 3 * kind + axis] += lane(fine[axis], index)
+
+
+class Follower(NamedTuple):
+    """Gives a body's nodes the velocities that take them exactly to their next places, so that none drifts."""
+
+    @inlined
+    def update(self, pack: Pack, context: RigidContext, clock: Clock) -> Lanes:
+        arm, nodes, centres = view(MemberState, pack, 0).arm, context.nodes, context.centres
+        velocity, spin = gather(centres.translation.velocity, pack, 1), gather(centres.rotation.velocity, pack, 1)
+        swing = move_by(gather_quaternion(context.ahead, pack, 1), arm)
+        if clock.next_step > 0.0:
+            lag = gather(centres.translation.displacement, pack, 1) - gather(nodes.translation.displacement, pack, 0)
+            velocity += (lag + swing) * (1.0 / clock.next_step)
+        else:
+            velocity += cross(spin, arm + swing)
+        scatter(nodes.translation.velocity, pack, 0, velocity)
+        scatter(nodes.rotation.velocity, pack, 0, spin)
+        return lanes(math.inf)
+
+
+class TumbleState(State):
+    inertia: Symmetric  # before the body has turned
+    free: Symmetric  # projects onto the axes about which it may turn
+    driven: Lanes  # 1 if a rotation is prescribed
+    momentum: Vector  # in the middle of the last step
+    spin: Vector  # likewise
+    moment: Vector
+    drag: Vector
+    reaction: Vector
+    kinetic_energy: Lanes
+    damping_energy: Lanes
+    work: Lanes
+
+
+class Tumble(NamedTuple):
+    mass_damping: float
+
+    @inlined
+    def update(self, pack: Pack, context: RigidContext, clock: Clock) -> Lanes:
+        """Euler's equations in the basic system: L' = M - alpha L, and L = J omega with J = R I R^T.
+
+        L is advanced by central differences, so it is kept exactly when there is no moment. Omega follows from J
+        halfway through the next step, which depends on omega: that is the gyroscopic term (Simo and Wong 1991).
+        Constraints have already set omega about the axes that are not free.
+        """
+        state, freedoms = view(TumbleState, pack, 0), context.centres.rotation
+        orientation, free = gather_quaternion(context.centres.orientation, pack, 0), full(state.free)
+        span, moment, before = (
+            0.5 * (clock.last_step + clock.next_step),
+            gather(freedoms.force, pack, 0),
+            state.momentum,
+        )
+        momentum = before + (span / (1.0 + 0.5 * self.mass_damping * clock.last_step)) * (
+            moment - self.mass_damping * before
+        )
+        spin = gather(freedoms.velocity, pack, 0)
+        imposed, inertia = spin - apply(free, spin), state.inertia
+        for _ in range(4):
+            inertia = rotate(as_matrix(turned(orientation, spin, 0.5 * clock.next_step)), state.inertia)
+            matrix = rotate(free, inertia) + trace(inertia) * add_to_diagonal(-state.free, 1.0)
+            spin = imposed + solve(matrix, apply(free, momentum - apply(full(inertia), imposed)))
+        needed = apply(full(inertia), spin) - momentum
+        needed -= apply(free, needed)
+        momentum += needed
+        scatter(freedoms.velocity, pack, 0, spin)
+        scatter(context.ahead, pack, 0, turned(orientation, spin, clock.next_step))
+
+        now = before + (momentum - before) * (0.5 * clock.last_step / span if clock.next_step > 0.0 else 1.0)
+        kinetic_energy = 0.5 * dot(now, solve(rotate(as_matrix(orientation), state.inertia), now))
+        drag, turn = self.mass_damping * now, (0.5 * clock.last_step) * state.spin
+        lost, given = dot(state.drag + drag, turn), dot(state.moment + moment, turn)
+        state.damping_energy += lost
+        state.work += state.driven * (kinetic_energy - state.kinetic_energy + lost - given)
+        state.momentum, state.spin, state.moment, state.drag = momentum, spin, moment, drag
+        state.kinetic_energy, state.reaction = kinetic_energy, needed * (1.0 / span if span > 0.0 else 0.0)
+        return lanes(math.inf)

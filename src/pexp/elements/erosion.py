@@ -1,0 +1,108 @@
+"""The deletion of elements (Autodesk Explicit User's Manual, 12), for any formulation."""
+
+import math
+from typing import Any, NamedTuple
+
+from pexp.arrays import Floats
+from pexp.elements.element import ElementState, allowed_step
+from pexp.model.parts import Deletion
+from pexp.simd.kernels import Kernel, inlined
+from pexp.simd.lanes import Lanes, Mask, any_lane, lane, lanes, select
+from pexp.simd.machine import WIDTH
+from pexp.simd.nodes import Nodes
+from pexp.simd.state import Packs, State, member_or, pack_at, scratch, value_or_zero, view
+from pexp.simd.table import Table, record
+from pexp.simd.tensors import Symmetric, Tensor, add_to_diagonal, contract, cross, deviator, dot, full
+
+_CRUSHED = 0.02  # of its first stable step, at which an element counts as inverted: it would never get there
+
+
+class Energies(Tensor):
+    internal: Lanes
+    hourglass: Lanes
+    damping: Lanes
+
+
+class ErosionState(State):
+    """`age` counts the increments since an element was deleted, that one included. The last three stop there."""
+
+    age: Lanes
+    first_step: Lanes
+    first_thickness: Lanes
+    energies: Energies
+    eroded_energy: Lanes
+    plastic_strain: Lanes
+    thickness: Lanes
+
+
+class Limits(NamedTuple):
+    ramp: float
+    inversion: float = 0.0
+    effective_strain: float = math.inf
+    plastic_strain: float = math.inf
+    principal_strain: float = math.inf
+    thickness_ratio: float = 0.0
+
+    @classmethod
+    def of(cls, deletion: Deletion) -> "Limits":
+        return cls(float(deletion.ramp), **{name: float(value) for name, value in deletion.limits.items()})
+
+    @inlined
+    def is_overstrained(self, strain: Symmetric) -> Mask:
+        """A principal strain is above the limit where limit I - strain is not positive definite."""
+        distortion, (x, y, z) = deviator(strain), full(add_to_diagonal(-strain, min(self.principal_strain, 1e50)))
+        stretched = (x.x < 0.0) | (cross(x, y).z < 0.0) | (dot(cross(x, y), z) < 0.0)
+        return stretched | (contract(distortion, distortion) > 1.5 * self.effective_strain * self.effective_strain)
+
+
+@Kernel
+def erode(packs: Packs, table: Table, limits: Table, nodes: Nodes, offset: int, deleted: Floats) -> float:
+    """Run after the elements' update. Returns the step that those allow which still carry force.
+
+    A deleted element's forces fade, and its energies grow by that share alone. Once nothing is left, or
+    it is crushed, its corners become the sink. `deleted[0]` is raised if any element has just been deleted.
+    """
+    smallest, sink = lanes(math.inf), len(nodes.position) - 1
+    for index in range(len(packs.kinds)):
+        pack, formulation = pack_at(packs.nodes, packs.slots, index), record(table, packs.kinds[index])
+        state, own, limit = (
+            view(ElementState, pack, 0),
+            view(ErosionState, pack, offset),
+            record(limits, packs.kinds[index]),
+        )
+        report = scratch(formulation.Report)
+        formulation.report(pack, nodes, report)
+        crushed = state.stable_step < _CRUSHED * own.first_step
+        fresh = (own.age == 0.0) & (_has_failed(limit, own, report) | (crushed & (lanes(limit.inversion) > 0.0)))
+        now = Energies(state.internal_energy, state.hourglass_energy, state.damping_energy)
+        if any_lane(fresh | (own.age > 0.0)):
+            deleted[0] += any_lane(fresh)
+            own.plastic_strain = select(fresh, report.plastic_strain, own.plastic_strain)
+            own.thickness = select(fresh, value_or_zero(report, "thickness"), own.thickness)
+            faded = own.energies + (1.0 - state.decay) * (now - own.energies)
+            now = select(state.decay >= 1.0, own.energies, select(state.decay > 0.0, faded, now))
+            state.internal_energy, state.hourglass_energy, state.damping_energy = now
+            own.age = select(fresh | (own.age > 0.0), own.age + 1.0, 0.0)
+            own.eroded_energy = select(own.age > 0.0, now.internal + now.hourglass, 0.0)
+            state.decay = max(state.decay, select(crushed & (own.age > 0.0), 1.0, min(own.age / limit.ramp, 1.0)))
+            state.stable_step = select(state.decay >= 1.0, math.nan, state.stable_step)
+            for k in range(WIDTH):
+                for corner in range(packs.nodes.shape[1] if lane(state.decay, k) >= 1.0 else 0):
+                    packs.nodes[index, corner, k] = sink
+        own.energies = now
+        smallest = min(allowed_step(state), smallest)
+    result = math.inf
+    for k in range(WIDTH):
+        result = min(result, lane(smallest, k))
+    return result
+
+
+@inlined
+def _has_failed(limit: Limits, own: ErosionState, report: Any) -> Mask:
+    """A shell fails by whichever of its surfaces or points is strained most."""
+    failed = report.plastic_strain > limit.plastic_strain
+    failed = failed | (value_or_zero(report, "thickness") < limit.thickness_ratio * own.first_thickness)
+    if min(limit.effective_strain, limit.principal_strain) < math.inf:
+        failed = failed | limit.is_overstrained(member_or(report, "strain_top", report.strain))
+        failed = failed | limit.is_overstrained(member_or(report, "strain_bottom", report.strain))
+    return failed

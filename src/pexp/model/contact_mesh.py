@@ -1,0 +1,77 @@
+"""Contact as the solver takes it. It is derived from a model's `Contact` when the model is partitioned."""
+
+from dataclasses import dataclass
+
+from pexp.arrays import Booleans, Floats, Integers
+from pexp.model.contact import Pairs
+from pexp.model.rows import ItemRows, NodeRows
+
+
+@dataclass
+class Features(ItemRows):
+    """Points, facets or edges, each with four nodes.
+
+    - A point has its node, then three neighbours. The lines to those, weighted by `inward`, point into its solid.
+    - A facet has its corners. Bit k of `sharp` marks the side from corner k on as free, or as a ridge.
+    - An edge has its ends, then a further corner of the facet on each side. Bit k of `sharp` marks end k as a corner.
+
+    A feature is of `groups` as a secondary and of `surfaces` as a primary. It exists as a `Facets` row does: an edge
+    needs both its `elements`. `fragile` lists the elements whose loss bares a point, and makes its `inward` untrue.
+    Features of one of the `pieces` are joined by elements. Those of one of the `bodies`, if not -1, move as one.
+    """
+
+    groups: Integers
+    surfaces: Integers
+    radii: Floats
+    sizes: Floats
+    two_sided: Booleans
+    sharp: Integers
+    inward: Floats
+    pieces: Integers
+    bodies: Integers
+    elements: Integers
+    covers: Integers
+    fragile: Integers
+
+
+@dataclass
+class Neighbours(NodeRows):
+    """Pairs of nodes that are nearer along a shell than it is thick. `others` are rows of the whole model."""
+
+    others: Integers
+
+
+@dataclass
+class Welds(ItemRows):
+    """A node, tied to the point with `weights` (n, 4) on the facet of the next four, until `elements` is deleted.
+
+    `pairs` are as in `ContactMesh.table`. `turns` marks the nodes that have rotations, which are tied too.
+    """
+
+    weights: Floats
+    pairs: Integers
+    elements: Integers
+    turns: Booleans
+
+
+@dataclass
+class ContactMesh:
+    """`table[group, surface]` is 1 + the index of their pair: negative if it is the other way round, 0 if none acts."""
+
+    points: Features
+    facets: Features
+    edges: Features
+    neighbours: Neighbours
+    welds: Welds
+    table: Integers
+    pairs: Pairs
+    names: list[str]
+    bounds: Floats
+    normal: Floats
+
+    def name_of(self, pair: int) -> str:
+        return f"{self.names[self.pairs.secondary[pair]]}/{self.names[self.pairs.primary[pair]]}"
+
+    def reported_pairs(self) -> int:
+        """The first so many pairs have their forces in the histories."""
+        return min(len(self.pairs.primary), 300)

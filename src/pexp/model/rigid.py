@@ -1,0 +1,63 @@
+"""Rigid bodies."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pexp.arrays import Floats, Integers
+from pexp.model.rows import NodeRows
+
+
+@dataclass
+class RigidPart:
+    id: int
+    elements: int
+    mass: float
+
+
+@dataclass
+class RigidBody:
+    """Rigid parts that share grids. `inertia` (3, 3) is about the `centre` of mass, in the basic system.
+
+    `middle` and `spread` are the same for a unit mass at each of the body's `grids`. `lever` bounds the
+    acceleration that turning gives a grid under a unit force. `size` is that of the body's smallest element.
+    The last three fields are initial values, at the centre.
+    """
+
+    parts: list[RigidPart]
+    centre: Floats
+    inertia: Floats
+    grids: int
+    middle: Floats
+    spread: Floats
+    lever: float
+    size: float
+    displacement: Floats = field(default_factory=lambda: np.zeros(3))
+    velocity: Floats = field(default_factory=lambda: np.zeros(3))
+    angular_velocity: Floats = field(default_factory=lambda: np.zeros(3))
+
+    @property
+    def mass(self) -> float:
+        return sum(part.mass for part in self.parts)
+
+
+@dataclass
+class RigidNodes(NodeRows):
+    """The index in `Model.rigid_bodies` of each node's body."""
+
+    bodies: Integers
+
+    @classmethod
+    def none(cls) -> "RigidNodes":
+        return cls(np.zeros(0, np.int32), np.zeros(0, np.int32))
+
+
+@dataclass
+class BodyMotion:
+    """As a `Motion`, of the centres of rigid bodies, in the basic system."""
+
+    bodies: Integers
+    components: Integers
+    values: Floats
+    kind: str
+    amplitude: int

@@ -1,0 +1,106 @@
+"""All that puts forces on the nodes of one rank, and the order in which it does so in an increment."""
+
+import math
+
+import numpy as np
+
+from pexp.contact.general import Overlap
+from pexp.loads.amplitudes import Amplitudes
+from pexp.model.subdomain import Subdomain
+from pexp.parallel.communicator import Communicator
+from pexp.parallel.halo import ForceExchange
+from pexp.solver.body import Body
+from pexp.solver.energy import EnergyBalance
+from pexp.solver.erosion import Erosion
+from pexp.solver.interfaces import REBUILD_INTERVAL, Interfaces
+from pexp.solver.rigid_bodies import RigidBodies
+from pexp.solver.stopwatch import Stopwatch
+from pexp.solver.subcase import Subcase
+
+
+class Assembly:
+    """Every rank calls each method together. `stopping_parts` have reached their DELSTOP."""
+
+    def __init__(self, subdomain: Subdomain, communicator: Communicator, stopwatch: Stopwatch) -> None:
+        model, self._lap = subdomain.model, stopwatch.lap
+        self.body = body = Body(subdomain, communicator)
+        self.energy = energy = EnergyBalance(communicator)
+        for block in filter(len, body.blocks):
+            for term in ("internal", "hourglass", "damping"):
+                energy.lasting.append(block.adder(energy.total(term), f"{term}_energy"))
+        for integrator in body.integrators:
+            energy.lasting += integrator.energy_sources(energy, body.owned & ~body.is_rigid)
+        self.exchange, self.erosion = ForceExchange(body.halo, body.nodes), Erosion(model.parts, body, energy)
+        self.rigid = RigidBodies(model, body, energy) if model.rigid_bodies else None
+        self.interfaces = (
+            Interfaces(subdomain.contact, model.rigid_nodes, body, self.rigid, energy) if subdomain.contact else None
+        )
+        self.contact = self.interfaces.general if self.interfaces else None
+        self.integrators = body.integrators + (self.rigid.integrators if self.rigid else [])
+        self.stopping_parts: list[int] = []
+        self.overlaps: list[Overlap] = []
+        self._agreed = np.zeros(2)
+
+    def begin(self, subcase: Subcase, amplitudes: Amplitudes, time: float) -> None:
+        subcase.loads.unload(self.erosion.deleted)
+        if self.rigid:
+            self.rigid.begin(subcase.step, amplitudes, time)
+        if self.interfaces:
+            self.interfaces.begin(subcase)
+
+    def find_initial_contact(self, stable_step: float) -> None:
+        if self.contact:
+            self.contact.start(0.0, stable_step if stable_step < math.inf else 1e-20)
+            self.contact.finish(0.0)
+            self.overlaps = self.contact.overlaps()
+
+    def sum_forces(self, subcase: Subcase, time: float, last_step: float, stable_step: float, increment: int) -> float:
+        """Update the elements, complete the nodal forces, and return the stable step of all elements."""
+        lap, body, stable = self._lap, self.body, math.inf
+        subcase.loads.apply(time, last_step)
+        lap("loads")
+        if (
+            self.interfaces
+            and increment % REBUILD_INTERVAL == 0
+            and self.interfaces.exposed < len(self.erosion.deleted)
+        ):
+            self.interfaces.expose(self.erosion.deleted)
+        if self.contact:
+            self.contact.start(last_step, stable_step)
+            lap("contact")
+        for update in body.border_updates:
+            stable = min(stable, update(time, last_step, 0.0))
+        if self.contact:
+            lap("elements")
+            self.contact.finish(last_step)
+            lap("contact")
+        self.exchange.start()
+        for update in body.interior_updates:
+            stable = min(stable, update(time, last_step, 0.0))
+        for erode in self.erosion.updates:
+            stable = min(stable, erode())
+        lap("elements")
+        self.exchange.finish()
+        self._agreed[0], self._agreed[1] = stable, -self.erosion.fresh[0]
+        body.communicator.minimize(self._agreed)
+        lap("wait")
+        if self._agreed[1]:
+            self.erosion.share()
+            subcase.loads.unload(self.erosion.deleted)
+            self.stopping_parts = self.erosion.stopping_parts()
+        if self.rigid:
+            self._load_bodies(self.rigid)
+            lap("constraints")
+        return self._agreed.item(0)
+
+    def _load_bodies(self, rigid: RigidBodies) -> None:
+        if self.interfaces:
+            self.interfaces.hand_over_crowding(rigid)
+        rigid.collect_forces()
+        if self.interfaces:
+            self.interfaces.take_back_crowding(rigid)
+
+    def close(self) -> None:
+        self.exchange.close()
+        if self.contact:
+            self.contact.close()

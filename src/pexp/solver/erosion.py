@@ -1,0 +1,41 @@
+"""Which elements have been deleted, on all ranks."""
+
+from collections import Counter
+
+import numpy as np
+
+from pexp.elements.erosion import Limits, erode
+from pexp.model.parts import Part
+from pexp.simd.table import tabulate
+from pexp.solver.body import Body
+from pexp.solver.energy import EnergyBalance
+
+
+class Erosion:
+    """`deleted` has the ids of all deleted elements, in the order in which they went, on every rank."""
+
+    def __init__(self, parts: list[Part], body: Body, energy: EnergyBalance) -> None:
+        self._body, self._deletions = body, {part.id: part.deletion for part in parts if part.deletion}
+        self._blocks = [block for block in body.blocks if block.erodes and len(block)]
+        self.fresh, self.deleted, self.counts = np.zeros(1), np.zeros(0, np.int64), Counter[int]()
+        self.updates = []
+        for block in self._blocks:
+            limits = tabulate([Limits.of(self._deletions[part]) for part in block.part_ids])
+            offset = block.layout["erosion.age"].start
+            self.updates.append(erode.bind(block.packs, block.table, limits, body.nodes, offset, self.fresh))
+            energy.lasting.append(block.adder(energy.total("eroded"), "erosion.eroded_energy"))
+
+    def share(self) -> None:
+        """Tell all ranks of the elements that have just gone. They all call this, if any rank has some."""
+        found: list[tuple[int, int]] = []
+        for block in self._blocks if self.fresh[0] else ():
+            fresh = block.read("erosion.age") == 1.0
+            found += zip(block.ids[fresh].tolist(), block.parts()[fresh].tolist(), strict=True)
+        found = sorted(pair for some in self._body.communicator.allgather(found) for pair in some)
+        self.deleted = np.append(self.deleted, [id for id, _ in found]).astype(np.int64)
+        self.counts.update(part for _, part in found)
+        self.fresh[0] = 0.0
+
+    def stopping_parts(self) -> list[int]:
+        """Those that have lost as many elements as their DELSTOP allows."""
+        return [id for id, count in self.counts.items() if 0 < self._deletions[id].stop_count <= count]

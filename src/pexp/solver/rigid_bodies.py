@@ -1,0 +1,184 @@
+"""The rigid bodies. Every rank advances all of them, to the same bits, and moves the nodes of them that it holds."""
+
+import math
+
+import numpy as np
+
+from pexp.arrays import Floats, Integers
+from pexp.constraints.drive import DriveContext
+from pexp.constraints.prescribed import Prescribed
+from pexp.constraints.rigid import (
+    LARGEST_TURN,
+    SUMS,
+    Follower,
+    MemberState,
+    Resultant,
+    RigidContext,
+    Tumble,
+    TumbleState,
+)
+from pexp.loads.amplitudes import Amplitudes
+from pexp.model.inertia import inertia_of
+from pexp.model.mesh import LocalAxes
+from pexp.model.model import Model
+from pexp.model.steps import Motion, Step, Supports
+from pexp.parallel.sums import sums_by_key
+from pexp.simd.block import Block, update
+from pexp.simd.machine import aligned_zeros
+from pexp.simd.nodes import Clock, Nodes
+from pexp.simd.table import tabulate
+from pexp.solver.body import Body
+from pexp.solver.energy import EnergyBalance
+from pexp.solver.integrator import Integrator
+
+_ROWS, _COLUMNS = (0, 1, 2, 0, 1, 2), (0, 1, 2, 1, 2, 0)
+_FEWEST_INCREMENTS, _LARGEST_TRAVEL = 20_000, 0.02  # in a subcase, and in element sizes, where no element sets the step
+
+
+class RigidBodies:
+    """`integrators` advance the bodies' centres. A node that a body shares with elements adds their mass to it.
+
+    `mobility` bounds the acceleration of any node of a body under a unit force.
+    """
+
+    def __init__(self, model: Model, body: Body, energy: EnergyBalance) -> None:
+        self.bodies, self._body, self._energy = model.rigid_bodies, body, energy
+        count, damping = len(self.bodies), float(model.controls.mass_damping)
+        order = np.argsort(model.rigid_nodes.nodes)
+        self._nodes, self._owners = model.rigid_nodes.nodes[order], model.rigid_nodes.bodies[order]
+        moves = np.array([each.displacement for each in self.bodies])
+        points = body.nodes.position[self._nodes, :3] - body.nodes.translation.displacement[self._nodes, :3]
+        self.mass, self._origins, inertia = self._mass_properties(points)
+        self.centres = centres = Nodes.at_rest(self._origins + moves, count)
+        self.integrators = [
+            Integrator(centres.translation, centres.position, False, damping),
+            Integrator(centres.rotation, centres.orientation, True, 0.0),
+        ]
+        spins = np.array([each.angular_velocity for each in self.bodies])
+        shifts = self._origins - [each.centre for each in self.bodies]
+        centres.translation.inverse_mass[:count], centres.translation.displacement[:count, :3] = 1.0 / self.mass, moves
+        centres.translation.velocity[:count, :3] = [each.velocity for each in self.bodies] + np.cross(spins, shifts)
+        centres.rotation.velocity[:count, :3] = spins
+        self.sums, self.mobility, self._inertia = np.zeros((count, SUMS)), np.zeros(count), inertia
+        context = RigidContext(body.nodes, centres, aligned_zeros(count + 1, 4), self.sums, self._grids())
+
+        corners = np.stack([self._nodes, self._owners], axis=1)
+        members = Block(
+            [Resultant(k) for k in range(count)], {"": MemberState}, corners, self._nodes, body.nodes.sink, self._owners
+        )
+        members.packs.nodes[:, 1][~members.used] = 0
+        members.write("arm", (points - self._origins[self._owners])[members.order])
+        members.write("owned", body.owned[members.labels].astype(float))
+        self._add_resultants = members.bind(context)
+        self.tumbling = Block([Tumble(damping)], {"": TumbleState}, np.arange(count)[:, None], np.arange(count), count)
+        self.tumbling.write("inertia", inertia[:, _ROWS, _COLUMNS])
+        self._corrections = self.tumbling.bind(context)
+        self._corrections += [update.bind(members.packs, tabulate([Follower()] * count), context)] * bool(len(members))
+        self._counted = np.full(count, body.communicator.is_root)
+        energy.lasting += self.integrators[0].energy_sources(energy, self._counted)
+        for term, name in {"kinetic": "kinetic_energy", "damping": "damping_energy", "external": "work"}.items():
+            energy.lasting.append(self.tumbling.adder(energy.total(term), name, self._counted))
+        self.prescribed: list[Prescribed] = []
+
+    def sum_over_nodes(self, values: Floats) -> Floats:
+        """Of values (n, columns) at the rigid nodes that this rank holds."""
+        owned = self._body.owned[self._nodes]
+        return sums_by_key(self._body.communicator, self._owners[owned], values[owned], len(self.bodies))
+
+    def _mass_properties(self, points: Floats) -> tuple[Floats, Floats, Floats]:
+        centres = np.array([each.centre for each in self.bodies])
+        masses, inertias = (integrator.mass(self._nodes)[:, None] for integrator in self._body.integrators)
+        arms = points - centres[self._owners]
+        squares = (arms[:, :, None] * arms[:, None]).reshape(-1, 9)
+        sums = self.sum_over_nodes(np.hstack([masses, masses * arms, masses * squares, inertias]))
+        mass = sums[:, 0] + [each.mass for each in self.bodies]
+        shifts = sums[:, 1:4] / mass[:, None]
+        second = sums[:, 4:13].reshape(-1, 3, 3) - mass[:, None, None] * shifts[:, :, None] * shifts[:, None]
+        inertia = np.array([each.inertia + inertia_of(more) for each, more in zip(self.bodies, second, strict=True)])
+        return mass, centres + shifts, inertia + sums[:, 13, None, None] * np.eye(3)
+
+    def _grids(self) -> Floats:
+        """Far above all that the nodes' own sums can hold; the fine grid gives back the digits that this costs."""
+        forces = self.sum_over_nodes(self._body.nodes.translation.bias[self._nodes, None])[:, 0]
+        radii = np.sqrt([np.trace(each.spread) for each in self.bodies])
+        coarse = np.ldexp(3.0 * 2**12, np.frexp(np.stack([forces, forces * radii], axis=1))[1])
+        headroom = np.ldexp(4.0, np.frexp([each.grids for each in self.bodies])[1] - 53)
+        return np.hstack([coarse, coarse * headroom[:, None]])
+
+    def begin(self, step: Step, amplitudes: Amplitudes, time: float) -> None:
+        """Take up a subcase's constraints, which override the velocities."""
+        count, self._duration = len(self.bodies), step.duration
+        motions = [Motion(m.bodies, m.components, m.values, m.kind, m.amplitude) for m in step.body_motions]
+        own = Step(step.id, 0.0, 0.0, supports=Supports(np.arange(count), step.held_bodies), motions=motions)
+        self.prescribed = []
+        for integrator in self.integrators:
+            context = DriveContext(
+                integrator.freedoms, amplitudes.motion_factors.reshape(-1), integrator.gravity, integrator.mass_damping
+            )
+            self.prescribed.append(Prescribed(own, integrator.rotational, LocalAxes.none(), context, self.centres.sink))
+            self.prescribed[-1].impose_at_start(time)
+        if len(driven := self.prescribed[0].driven):
+            self._energy.passing.append(
+                driven.adder(self._energy.total("external"), "work", self._counted[driven.labels])
+            )
+        slides, turns = (prescribed.free_projectors(np.arange(count)) for prescribed in self.prescribed)
+        self.mobility[:] = slides.any(axis=1) / self.mass + turns.any(axis=1) * np.array(
+            [each.lever for each in self.bodies]
+        )
+        self.tumbling.write("free", turns)
+        self.tumbling.write("driven", 0.0)
+        if not time:
+            spins = self.centres.rotation.velocity[:count, None, :3]
+            self.tumbling.write("momentum", (self._inertia * spins).sum(axis=2))
+        for correct in self._corrections:
+            correct(time, 0.0, 0.0)
+        self.tumbling.write("driven", np.isin(np.arange(count), self.prescribed[1].driven.labels).astype(float))
+
+    def collect_forces(self) -> None:
+        """Call once the nodal forces are complete."""
+        self.sums[:, :12] = 0.0
+        for add in self._add_resultants:
+            add(0.0, 0.0, 0.0)
+        self._body.communicator.add(self.sums)
+        np.add(self.sums[:, :3], self.sums[:, 6:9], out=self.centres.translation.force[: len(self.bodies), :3])
+        np.add(self.sums[:, 3:6], self.sums[:, 9:12], out=self.centres.rotation.force[: len(self.bodies), :3])
+        self.integrators[0].gravity[:] = self._body.integrators[0].gravity
+
+    def constrain(self, time: float, last_step: float, next_step: float) -> None:
+        for correct in (*self.prescribed[0].updates, *self.prescribed[1].updates, *self._corrections):
+            correct(time, last_step, next_step)
+
+    def allowed_step(self, alone: bool) -> float:
+        """For accuracy. Where the bodies are `alone`, with no element to set the step, contact needs a small one too."""
+        spin = float(abs(self.centres.rotation.velocity[: len(self.bodies)]).max())
+        allowed = LARGEST_TURN / spin if spin else math.inf
+        if alone:
+            speed = float(abs(self.centres.translation.velocity[: len(self.bodies)]).max())
+            travel = _LARGEST_TRAVEL * min(each.size for each in self.bodies) / speed if speed else math.inf
+            return min(allowed, travel, self._duration / _FEWEST_INCREMENTS or math.inf)
+        return allowed
+
+    def reactions(self, clock: Clock) -> tuple[Floats, Floats]:
+        """The force and the moment that its constraints put on each body's centre."""
+        bodies = np.arange(len(self.bodies))
+        force = self.prescribed[0].constrained_part(self.integrators[0].constraint_force(bodies, clock), bodies)
+        return force, self.tumbling.read("reaction")
+
+    def members(self) -> tuple[Integers, Integers, Floats]:
+        """This rank's rigid nodes, ascending; their bodies; and their arms from the centres now."""
+        return (
+            self._nodes,
+            self._owners,
+            self._body.nodes.position[self._nodes, :3] - self.centres.position[self._owners, :3],
+        )
+
+    def spread(self, force: Floats, moment: Floats) -> Floats:
+        """The least forces on the `members` that have these resultants at the bodies' centres."""
+        x, y, z, w = self.centres.orientation[: len(self.bodies)].T
+        skew = np.array([[0 * x, -z, y], [z, 0 * x, -x], [-y, x, 0 * x]]).transpose(2, 0, 1)
+        turn = np.eye(3) + 2 * w[:, None, None] * skew + 2 * skew @ skew
+        middle = (turn @ ([each.middle for each in self.bodies] - self._origins)[:, :, None])[:, :, 0]
+        spread = turn @ np.array([each.spread for each in self.bodies]) @ turn.transpose(0, 2, 1)
+        twist = np.linalg.solve(spread, (moment - np.cross(middle, force))[:, :, None])[:, :, 0]
+        _, owners, arms = self.members()
+        return (force / [[each.grids] for each in self.bodies])[owners] + np.cross(twist[owners], arms - middle[owners])
