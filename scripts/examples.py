@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import contact_problems
 import shell_problems
 import solid_problems
 
@@ -10,6 +11,9 @@ EXAMPLES = {
     "beam": solid_problems.beam,
     "taylor_bar": solid_problems.taylor_bar,
     "spherical_cap": shell_problems.spherical_cap,
+    "tube": contact_problems.tube,
+    "drop_test": contact_problems.drop_test,
+    "perforation": contact_problems.perforation,
 }
 
 if __name__ == "__main__":

@@ -70,3 +70,14 @@ def test_parts_have_equal_weight_and_agree_on_their_halos():
         assert np.array_equal(halo.nodes, np.unique(nodes[assigned == part]))
         for other in set(range(7)) - {part}:
             assert list(halo.neighbours.get(other, [])) == list(np.intersect1d(halo.nodes, halos[other].nodes))
+
+
+@pytest.mark.parametrize("name", ["drop_test", "perforation"])
+def test_contact_rigid_bodies_and_deletion(name, tmp_path):
+    assert_same_bits(EXAMPLES / f"{name}.nas", tmp_path, (2, 5))
+
+
+@pytest.mark.validation
+@pytest.mark.parametrize("name", ["tube", "drop_test", "perforation"])
+def test_contact_on_sixteen_ranks(name, tmp_path):
+    assert_same_bits(EXAMPLES / f"{name}.nas", tmp_path, (2, 5, 16))
