@@ -1,7 +1,8 @@
 """Problems of contact, rigid bodies and deletion, as decks. Units are mm, s, tonne and MPa unless stated."""
 
-import models
 import numpy as np
+
+import models
 from meshing import Mesh, deck, entry
 from solid_problems import metal
 
@@ -26,13 +27,28 @@ def drop_test() -> str:
     mesh.box(3, (3, 3, 2), (6, 8, 0.5), (26, 32, 9))
     mesh.box(4, (5, 6, 3), (32, 6, 0.6), (56, 34, 13))
     mesh.add(5, (2, 2), lambda a, b: (200 * a - 70, 200 * b - 80, -1.4 - 0.3 * (200 * a - 70) - 0.2 * (200 * b - 80)))
-    case = ["TITLE = A product of four parts lands on a corner at 5 m/s (mm, s, tonne, MPa)", "SPC = 1", "IC = 1", "LOAD = 2"]
+    case = [
+        "TITLE = A product of four parts lands on a corner at 5 m/s (mm, s, tonne, MPa)",
+        "SPC = 1",
+        "IC = 1",
+        "LOAD = 2",
+    ]
     case += ["$ General contact between all parts, with a friction of 0.3", "CONTACTGENERATE, 1, , , , 0.3"]
     case += ["STRESS", "PLASTICSTRAIN", "CONTACTFORCES", "XYPLOT, 3, RIGID, ACCEL"]
-    bulk = ["$ The aluminium tray, and its plastic lid", "PSHELL,1,1,1.,1", *metal(1, 70000.0, 0.33, 2.7e-9, 120.0, 500.0)]
+    bulk = [
+        "$ The aluminium tray, and its plastic lid",
+        "PSHELL,1,1,1.,1",
+        *metal(1, 70000.0, 0.33, 2.7e-9, 120.0, 500.0),
+    ]
     bulk += ["PSHELL,2,2,1.,2", "MAT1,2,2500.,,0.35,1.2E-9", "$ A rigid battery, and a loose pad", "PSOLID,3,3"]
     bulk += ["MAT1,3,10000.,,0.3,4.E-9", "MATR1,3", "PSOLID,4,4", "MAT1,4,20.,,0.2,3.E-10"]
-    bulk += ["$ The floor, rigid and fixed", "PSHELL,5,5,1.,5", "MAT1,5,200000.,,0.3,7.8E-9", "MATR1,5", "SPCR,1,5,123456"]
+    bulk += [
+        "$ The floor, rigid and fixed",
+        "PSHELL,5,5,1.,5",
+        "MAT1,5,200000.,,0.3,7.8E-9",
+        "MATR1,5",
+        "SPCR,1,5,123456",
+    ]
     bulk += ["$ The lid and the battery are welded to the tray", "BSCONP,1,2,1,,,,3", "BSCONP,2,3,1,,,,3"]
     bulk += ["INITVEL,1,,-1400.,-900.,-4700.,ALLGRID", "GRAV,2,,9810.,-0.28,-0.19,-0.94"]
     return deck(case, bulk + mesh.entries(), 2e-3, 20)
@@ -62,11 +78,15 @@ def hertz(speed: float = 0.2, count: int = 18) -> str:
 
     def place(a: float, b: float, c: float) -> tuple:
         cube = np.array([graded(a), graded(b), 2 * graded(c) - 1])
-        others = np.roll(cube, 1) ** 2, np.roll(cube, 2) ** 2
-        return tuple(0.1 * cube * np.sqrt(1 - others[0] / 2 - others[1] / 2 + others[0] * others[1] / 3))
+        return tuple(0.1 * cube * abs(cube).max() / (np.linalg.norm(cube) or 1.0))
 
     mesh.add(1, (count, count, count + 6), place)
-    bulk = ["PSOLID,1,1", "MAT1,1,7.E10,,0.3,2699.", entry("SPC1", 1, 1, *mesh.at(x=0)), entry("SPC1", 1, 2, *mesh.at(y=0))]
+    bulk = [
+        "PSOLID,1,1",
+        "MAT1,1,7.E10,,0.3,2699.",
+        entry("SPC1", 1, 1, *mesh.at(x=0)),
+        entry("SPC1", 1, 2, *mesh.at(y=0)),
+    ]
     mesh.box(2, (1, 1), (-0.1, -0.1, -0.1), (0.1, 0.1, -0.1))
     bulk += ["PSHELL,2,2,0.01,2", "MAT1,2,7.E10,,0.3,2699.", "MATR1,2", "SPCR,1,2,123456", "BSCREATE,1", "BSCREATE,2"]
     bulk += ["BSTHICK,2,NONE", "BSCONP,1,1,2", entry("INITVEL", 1, 1, 0.0, 0.0, -speed, "PART")]

@@ -195,7 +195,11 @@ def test_step_is_stable_and_not_wasteful(specimen, seed, cells, poisson, aspect,
     """Central differences are stable while dt^2 K / 4 + dt C / 2 has no eigenvalue above that of M."""
     shape = {"warp": warp_for(specimen) * min(aspect, 1), "thickness": thickness, "offset": thickness * (seed % 2) / 2}
     mesh, _ = distorted(specimen.shape, cells, seed, border=True, **shape)
+    plain = lattice(specimen.shape, (cells,) * 3)[1]
     mesh.coordinates = mesh.coordinates @ np.array([[1, 0, 0], [skew * aspect, aspect, 0], [0, 0, 1]])
+    if seed % 3 == 0 and not is_flat(specimen):  # a sliver, warped by many times its thickness
+        mesh.coordinates[:, 2] = 0.01 * (plain[:, 2] + 50 * plain[:, 0] * plain[:, 1])
+        mesh.coordinates[:, :2] = plain[:, :2]
     model = specimen.model(mesh, step(1.0), hourglass, {"poisson": poisson}, controls=Controls(0.0, beta))
     solver = solver_for(model)
     stiffness, damping = matrices(solver)

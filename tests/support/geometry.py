@@ -9,7 +9,9 @@ def crossings(points, quadrilaterals):
     triangles = np.concatenate([quadrilaterals[:, [0, 1, 2]], quadrilaterals[:, [0, 2, 3]]])
     sides = np.unique(np.sort(np.stack([quadrilaterals, np.roll(quadrilaterals, 1, 1)], 2).reshape(-1, 2)), axis=0)
     reach = 1.5 * np.linalg.norm(points[sides[:, 0]] - points[sides[:, 1]], axis=1).max()
-    near = KDTree(points[sides].mean(axis=1)).sparse_distance_matrix(KDTree(points[triangles].mean(axis=1)), reach, output_type="ndarray")
+    near = KDTree(points[sides].mean(axis=1)).sparse_distance_matrix(
+        KDTree(points[triangles].mean(axis=1)), reach, output_type="ndarray"
+    )
     side, triangle = sides[near["i"]], triangles[near["j"]]
     apart = (side[:, :, None] != triangle[:, None]).all(axis=(1, 2))
     (p, q), (a, b, c) = points[side[apart].T], points[triangle[apart].T]

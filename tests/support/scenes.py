@@ -1,8 +1,8 @@
 """Decks of a few simple parts. With E = 1000 and unit density, a wave in a rod runs at 31.6."""
 
 import numpy as np
-from meshing import deck, entry, rows
 
+from meshing import deck, entry, rows
 from support.jobs import run
 
 WAVE = np.sqrt(1000.0)

@@ -1,14 +1,15 @@
 """General contact against closed forms, and in the places where contact algorithms go wrong."""
 
-import contact_problems
-import models
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from meshing import Mesh, entry, rows, smooth_ramp
 from pytest import approx
 from scipy.spatial.transform import Rotation
+
+import contact_problems
+import models
+from meshing import Mesh, entry, rows, smooth_ramp
 from support.geometry import crossings
 from support.jobs import command, read, run, summary, write
 from support.scenes import WAVE, launch, mean, part, play, text_of, total_energy, wall
@@ -41,9 +42,13 @@ def test_equal_rods_trade_speeds(pair, plane, tmp_path):
     force = 0.05 * WAVE * (0.4 if plane else 0.16)
     assert results.nodal("contact_force", 1)[rows(mesh.grids_of(2)), 0].sum() == approx(force, rel=0.03)
     assert abs(results.nodal("contact_force", 1).sum(axis=0)).max() < 1e-10 * force
-    name = next(name for name in results.histories if name.endswith("force x") and len(set(name.split()[1].split("/"))) == 2)
+    name = next(
+        name for name in results.histories if name.endswith("force x") and len(set(name.split()[1].split("/"))) == 2
+    )
     on_secondary = force if pair == "both ways" else -force
-    assert np.interp(results.times[1], results.histories["time"], results.histories[name]) == approx(on_secondary, rel=0.03)
+    assert np.interp(results.times[1], results.histories["time"], results.histories[name]) == approx(
+        on_secondary, rel=0.03
+    )
 
 
 @pytest.mark.parametrize(
@@ -72,7 +77,10 @@ def test_segments_of_a_brick_face_outward_however_they_are_numbered(tmp_path):
 FLOORS = {
     "rigid shell": (lambda mesh: mesh.box(2, (7, 3), (-1, -1, -0.05), (6, 2, -0.05)), wall(2, 0.1)),
     "triangles": (lambda mesh: mesh.box(2, (20, 6), (-1, -1, -0.05), (6, 2, -0.05), triangles=True), wall(2, 0.1)),
-    "tiles": (lambda mesh: [mesh.box(2, (1, 2, 1), (x, -1, -1), (x + 1, 2, 0), body=9 + x) for x in range(-1, 6)], wall(2)),
+    "tiles": (
+        lambda mesh: [mesh.box(2, (1, 2, 1), (x, -1, -1), (x + 1, 2, 0), body=9 + x) for x in range(-1, 6)],
+        wall(2),
+    ),
     "elastic": (lambda mesh: mesh.box(2, (9, 4, 1), (-1, -1, -0.5), (6, 2, 0)), part(2)),
 }
 
@@ -84,7 +92,12 @@ def test_a_block_sticks_below_the_friction_angle_and_slides_above_it(floor, slop
     mesh, angle, gravity = Mesh(), np.arctan(slope), 0.1
     mesh.box(1, (3, 3, 1), (0, 0, 0), (1, 1, 0.3))
     FLOORS[floor][0](mesh)
-    bulk = [*part(1), *FLOORS[floor][1], entry("GRAV", 5, "", gravity, np.sin(angle), 0.0, -np.cos(angle)), "TLOAD1,3,5,,,4"]
+    bulk = [
+        *part(1),
+        *FLOORS[floor][1],
+        entry("GRAV", 5, "", gravity, np.sin(angle), 0.0, -np.cos(angle)),
+        "TLOAD1,3,5,,,4",
+    ]
     bulk += [smooth_ramp(4, 2.0), *([entry("SPC1", 1, 123, *mesh.at(z=-0.5))] if floor == "elastic" else [])]
     results = play(tmp_path, mesh, bulk, 18.0, ["CONTACTGENERATE,1,,,,0.3"], frames=6)
     if slope < 0.3:
@@ -125,12 +138,16 @@ def test_crossed_edges_meet(kind, cells, tmp_path):
     for id, sign in ((1, 1), (2, -1)):
 
         def place(a, b, c=0.0, id=id, sign=sign):
-            across, up = {"strips": (b - 0.5, 0), "blades": (0, b), "knives": (b - c, b + c), "bars": (b - 0.5, c)}[kind]
+            across, up = {"strips": (b - 0.5, 0), "blades": (0, b), "knives": (b - c, b + c), "bars": (b - 0.5, c)}[
+                kind
+            ]
             return (*(4 * a - 2, across)[::sign], sign * (up + 0.06))
 
         mesh.add(id, (cells, 1, 1)[: 3 if kind in ("knives", "bars") else 2], place)
     thickness = None if kind in ("knives", "bars") else 0.1
-    results = play(tmp_path, mesh, [*part(1, thickness, rigid=kind == "strips"), *part(2, thickness), *launch(1, 0, 0, -0.1)], 6.0)
+    results = play(
+        tmp_path, mesh, [*part(1, thickness, rigid=kind == "strips"), *part(2, thickness), *launch(1, 0, 0, -0.1)], 6.0
+    )
     assert mean(results, mesh, 2)[2] < mean(results, mesh, 1)[2]
     assert mean(results, mesh, 1) + mean(results, mesh, 2) == approx([0, 0, -0.1], abs=1e-9)
     assert total_energy(results)[-1] < 1.05 * total_energy(results)[0]
@@ -160,11 +177,24 @@ def test_a_body_rattling_in_a_cage_stays_in_and_gains_no_energy(seed, kind, dens
     turn = Rotation.random(rng=random)
     mesh.add(1, (cells,) * (3 - (kind == "shell")), lambda a, b, c=0.5: turn.apply([a - 0.5, b - 0.5, c - 0.5]))
     for axis, side in np.ndindex(3, 2):
-        mesh.box(2, (4, 4), np.where(np.arange(3) == axis, 2 * side - 1, -1), np.where(np.arange(3) == axis, 2 * side - 1, 1))
+        mesh.box(
+            2, (4, 4), np.where(np.arange(3) == axis, 2 * side - 1, -1), np.where(np.arange(3) == axis, 2 * side - 1, 1)
+        )
     bulk = part(1, 0.05 if kind == "shell" else None, 1000 * density, density, 0.3, kind == "rigid")
-    bulk += wall(2, 0.1) if cage == "rigid" else [*part(2, 0.1, density=1e-2, young=10.0), entry("SPC1", 1, 123, *mesh.grids_of(2))]
+    bulk += (
+        wall(2, 0.1)
+        if cage == "rigid"
+        else [*part(2, 0.1, density=1e-2, young=10.0), entry("SPC1", 1, 123, *mesh.grids_of(2))]
+    )
     velocity = random.normal(size=3)
-    results = play(tmp_path, mesh, bulk + launch(1, *velocity / np.linalg.norm(velocity) / 4), 20.0, [f"CONTACTGEN,,,,,{friction}"], frames=10)
+    results = play(
+        tmp_path,
+        mesh,
+        bulk + launch(1, *velocity / np.linalg.norm(velocity) / 4),
+        20.0,
+        [f"CONTACTGEN,,,,,{friction}"],
+        frames=10,
+    )
     for frame in range(11):
         assert abs(results.coordinates + results.nodal("displacement", frame))[rows(mesh.grids_of(1))].max() < 1.0
     assert total_energy(results).max() < 1.1 * total_energy(results)[0]
@@ -233,7 +263,9 @@ def test_crushed_tube(side, tmp_path):
     assert results.energy["internal"][-1] / 180 == (approx(28.3e3, rel=0.1) if side == 20 else approx(27.7e3, rel=0.2))
     assert abs(results.energy["error"]).max() < 0.02
     nodes = read(tmp_path, models.tube(side)).mesh.cells[0].nodes
-    assert [crossings(results.coordinates + results.nodal("displacement", frame), nodes) for frame in range(19)] == [0] * 19
+    assert [crossings(results.coordinates + results.nodal("displacement", frame), nodes) for frame in range(19)] == [
+        0
+    ] * 19
 
 
 @pytest.mark.validation

@@ -1,10 +1,11 @@
 """The deletion of elements, and contact with what is left."""
 
-import contact_problems
 import numpy as np
 import pytest
-from meshing import Mesh, entry, rows
 from pytest import approx
+
+import contact_problems
+from meshing import Mesh, entry, rows
 from support.jobs import problems, run, summary
 from support.scenes import launch, mean, part, play, text_of, wall
 
@@ -14,7 +15,12 @@ PLASTIC = "MATS1,1,,,30.,,,1."
 def stretched(shell, speed=0.002):
     mesh = Mesh()
     mesh.box(1, (1, 1, 1)[: 3 - shell], (0, 0, 0), (1, 1, not shell))
-    bulk = [*part(1, 0.1 if shell else None, 1e4, poisson=0.3), PLASTIC, entry("SPC1", 1, 1, *mesh.at(x=0)), "PARAM,ALPHA,1."]
+    bulk = [
+        *part(1, 0.1 if shell else None, 1e4, poisson=0.3),
+        PLASTIC,
+        entry("SPC1", 1, 1, *mesh.at(x=0)),
+        "PARAM,ALPHA,1.",
+    ]
     return mesh, [*bulk, *(entry("SPCD", 5, grid, 1, speed) for grid in mesh.at(x=1)), "TLOAD1,3,5,,VELO,1."]
 
 

@@ -2,9 +2,10 @@
 
 import numpy as np
 import pytest
-from meshing import Mesh, entry, rows, table
 from pytest import approx
 from scipy.spatial.transform import Rotation
+
+from meshing import Mesh, entry, rows, table
 from support.jobs import problems, read, summary
 from support.scenes import launch, mean, part, play, text_of, wall
 
@@ -19,7 +20,12 @@ def box(counts=(1, 2, 1)):
 
 
 def test_mass_properties_with_added_mass_in_a_local_system(tmp_path):
-    bulk = [*part(1), "MATR1,1,5,2.\n+,1.,0.5,2.,0.,0.,3.", "CORD2R,5,,0.,0.,0.,1.,0.,0.\n+,0.,1.,0.", "PARAM,WTMASS,2."]
+    bulk = [
+        *part(1),
+        "MATR1,1,5,2.\n+,1.,0.5,2.,0.,0.,3.",
+        "CORD2R,5,,0.,0.,0.,1.,0.,0.\n+,0.,1.,0.",
+        "PARAM,WTMASS,2.",
+    ]
     (body,) = read(tmp_path, text_of(box(), bulk, 1.0, [])).rigid_bodies
     assert body.mass == approx(16.0)
     assert body.inertia == approx(2 * (np.diag(INERTIA) + np.array([[3, 0, 0], [0, 1, -0.5], [0, -0.5, 2]])), abs=1e-12)
@@ -37,7 +43,10 @@ def test_a_rigid_shell_with_an_offset_named_by_its_property(tmp_path):
 def test_a_tumbling_box_keeps_its_angular_momentum_and_energy_over_twenty_flips(tmp_path):
     """About its middle axis, so that it flips. All is judged from the grids' own positions and velocities."""
     mesh, spin = box(), np.array([0.1, 1.0, 0.1])
-    bulk = [*part(1, rigid=True), entry("ROTVEL", 1, "", 0.0, 0.0, 0.0, *spin, np.linalg.norm(spin), "PART").replace(",,", ",1,", 1)]
+    bulk = [
+        *part(1, rigid=True),
+        entry("ROTVEL", 1, "", 0.0, 0.0, 0.0, *spin, np.linalg.norm(spin), "PART").replace(",,", ",1,", 1),
+    ]
     results = play(tmp_path, mesh, bulk, 380.0, [], frames=190)
     sides = []
     for frame in range(191):
@@ -55,8 +64,20 @@ def test_a_tumbling_box_keeps_its_angular_momentum_and_energy_over_twenty_flips(
 
 def test_loads_on_a_body(tmp_path):
     mesh = box()
-    bulk = [*part(1, rigid=True), "GRAV,2,,2.,0.,0.,-1.", "MOMENT,2,1,,1.,0.,1.,0.", "FORCE,2,1,,3.,1.", entry("FORCE", 2, 12, "", 3.0, 1.0)]
-    results = play(tmp_path, mesh, bulk, 0.5, ["XYPLOT,1,RIGID,DISPL", "XYPLOT,1,RIGID,ANG VEL,Y", "XYPLOT,1,RIGID,APPLIED MOMENT,Y"])
+    bulk = [
+        *part(1, rigid=True),
+        "GRAV,2,,2.,0.,0.,-1.",
+        "MOMENT,2,1,,1.,0.,1.,0.",
+        "FORCE,2,1,,3.,1.",
+        entry("FORCE", 2, 12, "", 3.0, 1.0),
+    ]
+    results = play(
+        tmp_path,
+        mesh,
+        bulk,
+        0.5,
+        ["XYPLOT,1,RIGID,DISPL", "XYPLOT,1,RIGID,ANG VEL,Y", "XYPLOT,1,RIGID,APPLIED MOMENT,Y"],
+    )
     histories = results.histories
     assert [histories[f"rigid 1 displacement {axis}"][-1] for axis in "xyz"] == approx([0.125, 0, -0.25], abs=1e-9)
     assert histories["rigid 1 angular_velocity y"][-1] == approx(0.5 / INERTIA[1])
@@ -68,7 +89,14 @@ def test_loads_on_a_body(tmp_path):
 
 def test_prescribed_motion_and_its_reactions(tmp_path):
     mesh = box()
-    bulk = [*part(1, rigid=True), "SPCR,1,1,2345", "SPCRD,5,1,16,2.", "TLOAD1,3,5,,ACCE,4", table(4, [0], [1]), "GRAV,2,,1.,0.,0.,-1."]
+    bulk = [
+        *part(1, rigid=True),
+        "SPCR,1,1,2345",
+        "SPCRD,5,1,16,2.",
+        "TLOAD1,3,5,,ACCE,4",
+        table(4, [0], [1]),
+        "GRAV,2,,1.,0.,0.,-1.",
+    ]
     results = play(tmp_path, mesh, bulk, 1.5, ["XYPLOT,1,RIGID,REACTION MOMENT,Z"], frames=3)
     turned = Rotation.from_rotvec([0, 0, 2.25]).apply(results.coordinates) + np.array([2.25, 0, 0])
     assert results.coordinates + results.nodal("displacement") == approx(turned, abs=1e-7)
@@ -98,7 +126,9 @@ def test_a_rigid_mass_on_a_bar_that_shares_its_grids(tmp_path):
     bulk += [entry("SPC1", 1, 123, *mesh.at(x=0)), *launch(2, 0.001, 0, 0), *launch(3, 0.001, 0, 0)]
     frequency = np.sqrt(200 / (500 + 5 / 3))
     results = play(tmp_path, mesh, bulk, 2.5 * np.pi / frequency, [], frames=5)
-    swing = [results.nodal("displacement", frame)[rows(mesh.at(x=6)), 0].mean() * frequency / 0.001 for frame in range(6)]
+    swing = [
+        results.nodal("displacement", frame)[rows(mesh.at(x=6)), 0].mean() * frequency / 0.001 for frame in range(6)
+    ]
     assert swing == approx([0, 1, 0, -1, 0, 1], abs=5e-3)
     assert summary(tmp_path)["mass"] == approx(505.0)
     assert summary(tmp_path)["initial_time_step"] > 0.02

@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-from meshing import Mesh, entry, rows, smooth_ramp
 from pytest import approx
+
+from meshing import Mesh, entry, rows, smooth_ramp
 from support.jobs import summary
 from support.scenes import WAVE, launch, lumped, mean, part, play
 
@@ -20,7 +21,12 @@ def welded(kind, gap=0.0, ptype=3):
         mesh.box(1, (20, 3), (0, 0, 0), (5 + (kind == "lap") * 0.5 - gap, 1, 0))
         mesh.box(2, (20, 2), (5, 0, 0.1 * (kind == "lap")), (10, 1, 0.1 * (kind == "lap")))
     thickness, bending = (None if kind == "solids" else 0.1), -1 if kind == "plane" else None
-    return mesh, [*part(1, thickness, bending=bending), *part(2, thickness, bending=bending), *WELD[:2], WELD[2].format(ptype)]
+    return mesh, [
+        *part(1, thickness, bending=bending),
+        *part(2, thickness, bending=bending),
+        *WELD[:2],
+        WELD[2].format(ptype),
+    ]
 
 
 KINDS = ["solids", "butt", "lap", "plane"]
@@ -57,7 +63,10 @@ def test_welded_shells_carry_bending(kind, tmp_path):
     mesh, bulk = welded(kind)
     bulk = [line.replace(",1000.,", ",1.E5,").replace(",0.3,,3", ",,,3") for line in bulk]
     bulk += [entry("SPC1", 1, 123456, *mesh.at(x=0)), "PARAM,ALPHA,0.64", "TLOAD1,3,5,,,4", smooth_ramp(4, 3.0)]
-    bulk += [entry("FORCE", 5, grid, "", 1e-4 * share, 0.0, 0.0, 1.0) for grid, share in zip(mesh.at(x=10), (0.25, 0.5, 0.25), strict=True)]
+    bulk += [
+        entry("FORCE", 5, grid, "", 1e-4 * share, 0.0, 0.0, 1.0)
+        for grid, share in zip(mesh.at(x=10), (0.25, 0.5, 0.25), strict=True)
+    ]
     tip = play(tmp_path, mesh, bulk, 30.0, []).nodal("displacement")[rows(mesh.at(x=10)), 2]
     assert tip == approx(1e-4 * 1000 / (3e5 * 0.1**3 / 12), rel=0.04)
 
@@ -67,7 +76,9 @@ def test_a_weld_to_a_light_rigid_body_is_stable_and_keeps_momentum(rigid, tmp_pa
     mesh, bulk = welded("solids")
     bulk = [line for line in bulk if not line.startswith(f"MAT1,{rigid}")] + part(rigid, density=0.01, rigid=True)[1:]
     results = play(tmp_path, mesh, bulk + launch(3 - rigid, 0.1, 0.2, 0), 5.0, [], frames=5)
-    assert 0.01 * mean(results, mesh, rigid) + mean(results, mesh, 3 - rigid) == approx([0.1, 0.2, 0], rel=1e-3, abs=1e-9)
+    assert 0.01 * mean(results, mesh, rigid) + mean(results, mesh, 3 - rigid) == approx(
+        [0.1, 0.2, 0], rel=1e-3, abs=1e-9
+    )
     assert results.energy["kinetic"].max() < 1.02 * results.energy["kinetic"][0]
     assert lumped(mesh, rigid) @ results.nodal("displacement")[:, 0] == approx(0.5, abs=0.1)
 

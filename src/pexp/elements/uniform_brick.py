@@ -26,7 +26,21 @@ from pexp.simd.lanes import Lanes, any_lane, lanes, sqrt
 from pexp.simd.methods import Record
 from pexp.simd.nodes import Clock, Nodes
 from pexp.simd.state import Pack, State, size, value_or_zero, view
-from pexp.simd.tensors import Tensor, Vector, add_to_diagonal, apply, dot, full, outer, rotate, symmetric_part, trace
+from pexp.simd.tensors import (
+    Symmetric,
+    Tensor,
+    Vector,
+    add_to_diagonal,
+    apply,
+    contract,
+    dot,
+    full,
+    outer,
+    rotate,
+    square,
+    symmetric_part,
+    trace,
+)
 
 
 class Hourglass(Tensor):
@@ -85,6 +99,7 @@ class UniformBrick(Record):
         mobility = 8.0 / (state.mass * abs(volume))
         per_volume = 0.125 * mobility * state.mass
         moments = gradient_moments(g)
+        mode_norm = _mode_norm(x, moments, per_volume) * abs(volume)
         v = gather_modes(nodes.translation.velocity, pack)
         velocity_gradient = integrated_gradient(v, g) * per_volume
         rates = Hourglass(
@@ -124,8 +139,8 @@ class UniformBrick(Record):
         if any_lane(state.decay > 0.0):
             stress, q = (1.0 - state.decay) * stress, (1.0 - state.decay) * q
 
-        squared_frequency = mobility * (highest_eigenvalue(moduli, moments) + 8.0 * stiffness * abs(volume))
-        damping = mobility * (bulk_viscosity * trace(moments) + 8.0 * dashpot * abs(volume))
+        squared_frequency = mobility * (highest_eigenvalue(moduli, moments) + stiffness * mode_norm)
+        damping = mobility * (bulk_viscosity * trace(moments) + dashpot * mode_norm)
         set_stable_step(state, squared_frequency, damping + self.viscosity.rayleigh * squared_frequency, volume)
 
         coupling = outer(q.st, x.st) + outer(q.tr, x.tr) + outer(q.rs, x.rs) + outer(q.rst, x.rst)
@@ -141,6 +156,15 @@ class UniformBrick(Record):
         report.stress, report.plastic_strain = point.stress, value_or_zero(point, "plastic_strain")
         if self.tracks_strain:
             report.strain = view(TotalStrain, pack, size(BrickState) + size(self.law.Point)).strain
+
+
+@inlined
+def _mode_norm(x: Modes, moments: Symmetric, per_volume: Lanes) -> Lanes:
+    """A bound on the largest eigenvalue of sum(gamma gamma^T): 8 in a parallelepiped, and far more in a warped sliver."""
+    root = 8.0**0.5 + per_volume * sqrt(
+        abs(contract(square(x.st) + square(x.tr) + square(x.rs) + square(x.rst), moments))
+    )
+    return root * root
 
 
 @inlined

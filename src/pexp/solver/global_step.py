@@ -128,16 +128,15 @@ class GlobalStep:
         """Return the mesh's stable step, and give each element whose own is less the bonus that makes it up.
 
         Until the next refresh the step then falls as soon as, and as much as, any of those elements' does.
-        Welds may make the mesh's step the smaller; then all elements' fall alike. `projections` stop the constrained freedoms.
+        Where the mesh's step is the smaller, as with welds, all fall alike. `projections` stop the constrained freedoms.
         """
         own_steps = [unstressed.stable_steps() for _, unstressed in self._blocks]
         step = smallest = -self._body.communicator.largest(-min(map(_least, own_steps), default=math.inf))
         if 0.0 < step < math.inf:
             # h mu grows no faster than h (h + beta) does, so this errs on the safe side.
             half, beta = 0.5 * step, self._stiffness_damping
-            load = min(
-                max(half * self._largest_eigenvalue(half, projections), 1 / 16), 1.0 if self._welds is None else 9.0
-            )
+            eigenvalue = self._largest_eigenvalue(half, projections)
+            load = max(half * eigenvalue, 1 / 16) if eigenvalue < math.inf else 1.0
             product = half * (half + beta) / load
             step = 4.0 * product / (beta + math.sqrt(beta * beta + 4.0 * product))
             if self._welds:
