@@ -19,6 +19,9 @@ def run(
     *,
     duration: float | None = None,
     subcase: int | None = None,
+    quasi_static: bool = False,
+    resume: bool = False,
+    overwrite: bool = False,
 ) -> Results:
     """Run a deck, quietly, and return its results. The files go beside the deck, or into the folder `output`.
 
@@ -30,6 +33,7 @@ def run(
     from pexp.output.console import Console
     from pexp.parallel.communicator import world
 
-    options = Options(Path(deck), None if output is None else Path(output), duration=duration, subcase=subcase)
+    folder = None if output is None else Path(output)
+    options = Options(Path(deck), folder, False, duration, subcase, quasi_static, resume, overwrite)
     Job(options, world(), Console()).execute()
     return Results(options.file(".vtkhdf"))

@@ -14,7 +14,7 @@ from pexp.model.steps import Motion, Step, Supports
 from pexp.parallel.communicator import alone
 from pexp.partition.subdomains import Partition
 from pexp.solver.readings import ElementReader, NodalReader
-from pexp.solver.solver import Solver
+from pexp.solver.solver import Sample, Solver
 from pexp.solver.stopwatch import Stopwatch
 
 YOUNG, POISSON, DENSITY, YIELD = 1000.0, 0.3, 2.0, 10.0
@@ -114,7 +114,7 @@ def simulate(model, *names):
     nodal, element = NodalReader(solver), ElementReader(solver)
     nodes, elements = np.argsort(solver.body.node_rows), np.argsort(element.rows())
     outcome = Outcome(solver, frames={name: [] for name in names})
-    for sample in solver.run():
+    for sample in (event for event in solver.run() if isinstance(event, Sample)):
         for term, value in sample.energy.items():
             outcome.energy.setdefault(term, []).append(value)
         if sample.is_frame:

@@ -33,7 +33,7 @@ class DriveContext(NamedTuple):
     freedoms: Freedoms
     factors: Floats
     gravity: Floats
-    mass_damping: float
+    mass_damping: Floats
 
 
 class Drive(NamedTuple):
@@ -61,7 +61,7 @@ class Drive(NamedTuple):
         mass = select(inverse_mass > 0.0, 1.0 / inverse_mass, 0.0)
         gravity = Vector(context.gravity[0], context.gravity[1], context.gravity[2])
         force = gather(freedoms.force, pack, 0) - gather_scalar(freedoms.bias, pack, 0)
-        force += mass * (gravity - context.mass_damping * now)
+        force += mass * (gravity - context.mass_damping[0] * now)
         kinetic_energy = 0.5 * mass * dot(now, now)
         state.work += kinetic_energy - state.kinetic_energy - 0.5 * clock.last_step * dot(state.force + force, last)
         state.velocity, state.force, state.kinetic_energy = imposed, force, kinetic_energy

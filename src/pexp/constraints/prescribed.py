@@ -38,9 +38,9 @@ class Prescribed:
         is_driven = (conditions >= 0).any(axis=1)
         held, driven = np.flatnonzero((conditions == _HELD).any(axis=1) & ~is_driven), np.flatnonzero(is_driven)
         self.supported = Block([Support()], {"": SupportState}, held[:, None], held, sink)
-        self.supported.write("free", _projector(_axes(local_axes, held), conditions[held] == _FREE))
+        self.supported.write("free", _projector(local_axes.of(held), conditions[held] == _FREE))
 
-        axes = _axes(local_axes, driven)
+        axes = local_axes.of(driven)
         vectors, factors = _terms(motions, driven, axes)
         sections = {"": DriveState} | {f"term{k}.": Term for k in range(len(factors))}
         self.driven = Block([Drive(len(factors))], sections, driven[:, None], driven, sink)
@@ -105,13 +105,6 @@ def _terms(
             factors[term][rows[now]] = factor
         taken[rows] += 1
     return vectors, factors
-
-
-def _axes(local_axes: LocalAxes, nodes: Integers) -> Floats:
-    axes = np.tile(np.eye(3), (len(nodes), 1, 1))
-    _, here, there = np.intersect1d(nodes, local_axes.nodes, assume_unique=True, return_indices=True)
-    axes[here] = local_axes.axes[there]
-    return axes
 
 
 def _projector(axes: Floats, chosen: Booleans) -> Floats:

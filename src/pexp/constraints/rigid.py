@@ -25,6 +25,7 @@ class RigidContext(NamedTuple):
     ahead: Floats
     sums: Floats
     grids: Floats
+    damping: Floats
 
 
 class MemberState(State):
@@ -83,6 +84,7 @@ class TumbleState(State):
     driven: Lanes  # 1 if a rotation is prescribed
     momentum: Vector  # in the middle of the last step
     spin: Vector  # likewise
+    present_momentum: Vector
     moment: Vector
     drag: Vector
     reaction: Vector
@@ -92,8 +94,6 @@ class TumbleState(State):
 
 
 class Tumble(NamedTuple):
-    mass_damping: float
-
     @inlined
     def update(self, pack: Pack, context: RigidContext, clock: Clock) -> Lanes:
         """Euler's equations in the basic system: L' = M - alpha L, and L = J omega with J = R I R^T.
@@ -109,8 +109,8 @@ class Tumble(NamedTuple):
             gather(freedoms.force, pack, 0),
             state.momentum,
         )
-        momentum = before + (span / (1.0 + 0.5 * self.mass_damping * clock.last_step)) * (
-            moment - self.mass_damping * before
+        momentum = before + (span / (1.0 + 0.5 * context.damping[0] * clock.last_step)) * (
+            moment - context.damping[0] * before
         )
         spin = gather(freedoms.velocity, pack, 0)
         imposed, inertia = spin - apply(free, spin), state.inertia
@@ -126,9 +126,9 @@ class Tumble(NamedTuple):
 
         now = before + (momentum - before) * (0.5 * clock.last_step / span if clock.next_step > 0.0 else 1.0)
         kinetic_energy = 0.5 * dot(now, solve(rotate(as_matrix(orientation), state.inertia), now))
-        drag, turn = self.mass_damping * now, (0.5 * clock.last_step) * state.spin
+        drag, turn = context.damping[0] * now, (0.5 * clock.last_step) * state.spin
         lost, given = dot(state.drag + drag, turn), dot(state.moment + moment, turn)
-        state.damping_energy += lost
+        state.damping_energy, state.present_momentum = state.damping_energy + lost, now
         state.work += state.driven * (kinetic_energy - state.kinetic_energy + lost - given)
         state.momentum, state.spin, state.moment, state.drag = momentum, spin, moment, drag
         state.kinetic_energy, state.reaction = kinetic_energy, needed * (1.0 / span if span > 0.0 else 0.0)

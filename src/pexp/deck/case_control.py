@@ -14,7 +14,7 @@ from pexp.deck.text.source import Source
 from pexp.deck.vocabulary import COMMANDS, HARMLESS_COMMANDS, SELECTIONS, SYNONYMS
 from pexp.model.requests import REQUESTS
 
-_LAYOUTS = dict.fromkeys((*HARMLESS_COMMANDS, *REQUESTS, *SYNONYMS), "...") | COMMANDS
+_LAYOUTS = dict.fromkeys((*HARMLESS_COMMANDS, *REQUESTS, *SYNONYMS), "...") | COMMANDS | {"TSTEP": "SID"}
 
 
 @dataclass
@@ -31,7 +31,7 @@ class CaseControl:
     def __init__(self, source: Source, findings: Findings) -> None:
         self.commands: defaultdict[str, list[Entry]] = defaultdict(list)
         self.subcases: list[Subcase] = []
-        self._shared, self._findings = Subcase(1), findings
+        self._shared, self.findings = Subcase(1), findings
         for command in read_commands(source, _LAYOUTS, findings):
             with command:
                 self._take(command)
@@ -42,6 +42,8 @@ class CaseControl:
 
     def _take(self, command: Entry) -> None:
         name = command.name = {"SOL": "SOLUTION", "TSTEP": "TSTEPNL"}.get(command.name, command.name)
+        if name == "PARAM" and command.text(0) == "RESTARTWRITE":  # in the case control it belongs to its subcase
+            name, command.fields = "RESTARTWRITE", command.fields[1:]
         if name == "SUBCASE":
             if any(subcase.id == command.id() for subcase in self.subcases):
                 command.fail(0, "there is already such a subcase. Give each its own number.")
@@ -51,9 +53,9 @@ class CaseControl:
             if name != "LABEL" and (first.fields != command.fields or len(command) > 1):
                 command.fail(None, "a subcase takes only one set of this kind. Combine the sets in the bulk data.")
         elif name in HARMLESS_COMMANDS:
-            self._findings.notes.add(f"Skipped the command {name}: it cannot change the answer.")
+            self.findings.notes.add(f"Skipped the command {name}: it cannot change the answer.")
         elif name in _LAYOUTS:
-            if self.subcases[1:] and name.startswith(("CONTACTG", "CONTACTD", "BSDEL", "DEL")):
+            if self.subcases[1:] and name.startswith(("CONTACTG", "CONTACTD", "BSDEL", "DEL", "MONITOR")):
                 command.warn(None, "it holds for the whole run, not for this subcase alone.")
             self.commands[SYNONYMS.get(name, name)].append(command)
         else:

@@ -47,7 +47,7 @@ class Constraints:
         if not len(nodes):
             return
         extent = np.ptp(self._grids.coordinates[nodes], axis=0)
-        along = abs(self._grids.freedom_axes(nodes)[:, :, np.argmin(extent)]) > 1.0 - 1e-9
+        along = abs(self._grids.local_axes.of(nodes)[:, :, np.argmin(extent)]) > 1.0 - 1e-9
         if extent.min() > 1e-6 * extent.max() or not along.any(axis=1).all():
             text = "plane strain must lie in a plane of the basic system, with a freedom of each grid normal to it."
             entry.fail("MID2", text + " Move the mesh, or change CD.")

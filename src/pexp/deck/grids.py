@@ -56,13 +56,6 @@ class Grids:
         finally:
             self._resolving.pop()
 
-    def freedom_axes(self, nodes: Integers) -> Floats:
-        """(nodes, 3, 3): as rows, the directions of each node's freedoms."""
-        axes = np.tile(np.eye(3), (len(nodes), 1, 1))
-        rows, found = Index("", self.local_axes.nodes).find(nodes)
-        axes[found] = self.local_axes.axes[rows[found]]
-        return axes
-
     def _define_systems(self, bulk: Bulk) -> None:
         self._resolving: list[int] = []
         readers = {f"CORD2{kind}": self._by_points for kind in "RCS"} | {

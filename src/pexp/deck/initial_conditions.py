@@ -87,7 +87,7 @@ class InitialConditions:
 
     def _set_components(self, entry: Entry, fields: dict[str, Floats]) -> None:
         node = self._grids.index.at(entry, "G")
-        axes = self._grids.freedom_axes(np.array([node]))[0]
+        axes = self._grids.local_axes.of(np.array([node]))[0]
         for component in np.flatnonzero(entry.components("C")).tolist():
             for field, quantities in _TIC_QUANTITIES.items():
                 if entry.text(field):

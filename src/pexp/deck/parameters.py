@@ -9,6 +9,7 @@ from pexp.deck.case_control import CaseControl
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry
 from pexp.deck.text.numbers import to_real
+from pexp.model.model import Controls
 
 BRICKS = ("UNIFORM",)
 QUADRILATERALS = ("PHYSICAL", "UNIFORM", "BT", "BWC", "FULL")
@@ -38,10 +39,22 @@ PARAMETERS: dict[str, tuple[Callable[[Entry], Any], Any]] = {
     "NIP": (lambda entry: read_points(entry, 1), None),
     "NIPRULE": (lambda entry: entry.choice(1, ("GAUSS", "LOBATTO")), "GAUSS"),
     "HOURGLS": (lambda entry: entry, None),
+    "BULKLIN": (_not_negative, None),
+    "BULKQUAD": (_not_negative, None),
+    "AUTOMASSSCALE": (lambda entry: max(entry.real(1), 0.0), 0.0),
+    "AMSPERCENT": (_not_negative, 0.0),
+    "MASSLIM": (lambda entry: entry.positive(1), Controls.mass_limit),
+    "DTFIXED": (lambda entry: -1.0 if entry.text(1) == "INITIAL" else entry.positive(1), 0.0),
+    "DTSTOP": (_not_negative, Controls.collapse_ratio),
+    "DEFWARN": (_not_negative, Controls.warning_speed),
+    "DEFSTOP": (_not_negative, Controls.cutoff_speed),
+    "AUTOQS": (lambda entry: entry.choice(1, ("ON", "OFF", "YES", "NO", "1", "0")) in ("ON", "YES", "1"), False),
+    "RESTARTWRITE": (lambda entry: entry.integer(1), 1),
+    "CHKWALL": (_not_negative, Controls.checkpoint_seconds),
 }
-_SYNONYMS = {"ALPHA1": "ALPHA", "ALPHA2": "BETA"}
+_SYNONYMS = {"ALPHA1": "ALPHA", "ALPHA2": "BETA", "AUTOMASSCALE": "AUTOMASSSCALE"}
 # Switched on, these would change the answer.
-_UNSUPPORTED = ("INREL", "SMS", "AUTOQS", "AUTOMASSSCALE", "AUTOMASSCALE", "AMSPERCENT", "CK1", "CK2", "CM1", "CM2")
+_UNSUPPORTED = ("INREL", "SMS", "CK1", "CK2", "CM1", "CM2")
 _HARMLESS = re.compile(
     r"PRT.*|POST.*|AUTO(SPC|MSET|SPRT).*|OG.*|OUG.*|BAILOUT|COUPMASS|DDRMM|EPZERO|EQCHECK|GRDPNT|K6ROT|LANGLE|LGDISP"
     r"|MAXRATIO|NEWSEQ|NOCOMPS|OMACHPR|PATVER|PRGPST|RCONDK|RESVEC|SNORM|SOLLIB|SPARSTOR|TINY|UNITS.*"
@@ -62,6 +75,25 @@ class Parameters:
 
     def __getitem__(self, name: str) -> Any:
         return self._values[name]
+
+    def controls(self) -> Controls:
+        structural = self["G"] / self["W3"] if self["W3"] else 0.0
+        if self["G"] and not structural:
+            self.entries["G"].note(None, "skipped: structural damping needs PARAM W3.")
+        if self["AUTOMASSSCALE"] and self["AMSPERCENT"]:
+            self.entries["AMSPERCENT"].report(None, "it excludes AUTOMASSSCALE. Keep one of the two.")
+        names = (
+            "AUTOMASSSCALE",
+            "AMSPERCENT",
+            "DTFIXED",
+            "DTSTOP",
+            "MASSLIM",
+            "DEFWARN",
+            "DEFSTOP",
+            "CHKWALL",
+            "AUTOQS",
+        )
+        return Controls(self["ALPHA"], self["BETA"] + structural, *map(self.__getitem__, names))
 
     def _take(self, name: str, entry: Entry) -> None:
         if name in PARAMETERS:
@@ -87,4 +119,6 @@ def _in_words(bulk: Bulk, entry: Entry, number: int) -> Entry:
     words = re.findall(r"[^\s,]+", bulk.raw_text(number)[:72])
     if len(words) > 2 and (len(words[1]) <= 8 or words[1][:8] not in PARAMETERS):
         entry.fields[:] = words[1:3]
+    elif found := re.fullmatch(r"(AUTOMASSS?CALE|AMSPERCENT|RESTARTWRITE)(.+)", words[-1]):
+        entry.fields[:] = found.groups()
     return entry

@@ -28,6 +28,11 @@ class Properties(Definitions[Property]):
         super().__init__(bulk, "property", dict.fromkeys(("PSOLID", "PLSOLID", "PSHELL"), self._read))
         self._parameters, self._materials = parameters, materials
         self._hourglass = Definitions(bulk, "HOURGLS", {"HOURGLS": _read_hourglass})
+        self._viscosity = Definitions(
+            bulk, "BULKVIS", {"BULKVIS": lambda e: (e.real("B1", None, 0.0), e.real("B2", None, 0.0))}
+        )
+        for id in self._viscosity.entries.keys() - self.entries.keys():
+            self._viscosity.entries[id].report("PID", MISSING, "property", id)
         self._rigid: dict[tuple[str, int], Entry] = {}
         for entry in bulk.entries("MATR1"):
             with entry:
@@ -47,6 +52,12 @@ class Properties(Definitions[Property]):
     def _read(self, entry: Entry) -> Property:
         found = self._shell(entry) if entry.name == "PSHELL" else self._solid(entry)
         found.part.rigid = ("material", found.part.material) in self._rigid or ("part", found.part.id) in self._rigid
+        given = self._viscosity.at(entry, 0) if found.part.id in self._viscosity.entries else (None, None)
+        for option, name, value in zip(
+            ("linear_viscosity", "quadratic_viscosity"), ("BULKLIN", "BULKQUAD"), given, strict=True
+        ):
+            if (chosen := self._parameters[name] if value is None else value) is not None:
+                found.part.options[option] = chosen
         return found
 
     def _solid(self, entry: Entry) -> Property:

@@ -14,20 +14,23 @@ from pexp.deck.loads import Loads
 from pexp.deck.materials import Materials
 from pexp.deck.parameters import Parameters
 from pexp.deck.properties import Properties
-from pexp.deck.requests import read_fields, read_histories
+from pexp.deck.requests import read_fields, read_histories, read_monitors
 from pexp.deck.rigid import RigidBodies
 from pexp.deck.subcases import Steps
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.findings import Findings
 from pexp.deck.text.source import Source
+from pexp.deck.time_controls import TimeControls, read_restart
 from pexp.deck.vocabulary import ENTRIES, HARMLESS_ENTRIES, UNSUPPORTED
 from pexp.model.mesh import Mesh
-from pexp.model.model import Controls, Model
+from pexp.model.model import Model
 
 _EXPLICIT_SOLUTIONS = ("NLTRAN", "NONLINEAR TRANSIENT RESPONSE", "129")
 
 
-def read_deck(path: Path, *, duration: float | None = None, subcase: int | None = None) -> Model:
+def read_deck(
+    path: Path, *, duration: float | None = None, subcase: int | None = None, quasi_static: bool = False
+) -> Model:
     """Raises DeckError with every fault that it finds. `duration` replaces each subcase's; `subcase` picks one."""
     findings = Findings()
     source = Source(path, findings)
@@ -44,13 +47,25 @@ def read_deck(path: Path, *, duration: float | None = None, subcase: int | None 
     read_deletion(case, bulk, elements, {material.id: material.law for material in materials.used()})
     densities = {material.id: material.density for material in materials.used()}
     rigid = RigidBodies(grids, elements, properties, densities, parameters["WTMASS"])
-    steps = Steps(bulk, Constraints(bulk, grids, elements, properties, rigid), Loads(bulk, grids, elements, rigid))
+    times, is_gentle = (
+        TimeControls(bulk, parameters),
+        quasi_static or parameters["AUTOQS"] or bool(case.commands["RESTARTREAD"]),
+    )
+    steps = Steps(
+        bulk,
+        times,
+        is_gentle,
+        Constraints(bulk, grids, elements, properties, rigid),
+        Loads(bulk, grids, elements, rigid),
+    )
     mesh = Mesh(grids.index.ids, grids.coordinates, elements.cells, grids.local_axes)
     parts = list(elements.parts.values())
     model = Model(mesh, materials.used(), parts, [steps.build(each, duration) for each in subcases], steps.amplitudes)
     conditions = InitialConditions(bulk, case, grids, elements)
     if command := subcases[0].selections.get("IC"):
         with command:
+            if case.commands["RESTARTREAD"]:
+                command.note(None, "skipped: a restart takes its state from the checkpoint.")
             model.initial_conditions = conditions.select(command)
     rigid.take_initial_conditions(model.initial_conditions)
     model.rigid_bodies, model.rigid_nodes = rigid.bodies, rigid.rows()
@@ -58,7 +73,8 @@ def read_deck(path: Path, *, duration: float | None = None, subcase: int | None 
     if subcase is None:
         steps.warn_of_unselected()
         conditions.sets.warn_of_unselected("Select it with IC, in the first subcase.")
-    model.controls = _read_controls(parameters)
+    model.controls, model.restart = parameters.controls(), read_restart(case, path, times.restart_time)
+    model.monitors = read_monitors(case, grids, elements, rigid)
     model.fields, model.histories = read_fields(case), read_histories(case, grids, elements, rigid)
 
     findings.raise_errors()
@@ -110,10 +126,3 @@ def _choose_subcases(case: CaseControl, wanted: int | None, path: Path, findings
     if len(subcases) > 1:
         findings.notes.add("Tables see the total time, which runs on from one subcase to the next.")
     return subcases or case.subcases[:1]
-
-
-def _read_controls(parameters: Parameters) -> Controls:
-    structural = parameters["G"] / parameters["W3"] if parameters["W3"] else 0.0
-    if parameters["G"] and not structural:
-        parameters.entries["G"].note(None, "skipped: structural damping needs PARAM W3.")
-    return Controls(parameters["ALPHA"], parameters["BETA"] + structural)

@@ -7,7 +7,8 @@ from pexp.deck.elements import Elements
 from pexp.deck.grids import Grids
 from pexp.deck.rigid import RigidBodies
 from pexp.deck.text.entry import Entry
-from pexp.model.requests import ELEMENT_RESULTS, NODAL_RESULTS, REQUESTS, History
+from pexp.deck.vocabulary import COMMANDS
+from pexp.model.requests import ELEMENT_RESULTS, NODAL_RESULTS, REQUESTS, History, Monitor
 
 # A variable is the first of these that it begins, or that begins it; blanks do not count.
 _NODAL = {
@@ -61,6 +62,25 @@ def read_histories(case: CaseControl, grids: Grids, elements: Elements, rigid: R
             else:
                 histories.append(_read_history(command, case, grids, elements, rigid))
     return histories
+
+
+def read_monitors(case: CaseControl, grids: Grids, elements: Elements, rigid: RigidBodies) -> list[Monitor]:
+    monitors = []
+    for command in case.commands["MONITOR"]:
+        with command:
+            command.choice("STYPE", ("GRID", "ELEM", "RIGID"))
+            plot = command.without(range(4, len(command)))
+            plot.layout = COMMANDS["XYPLOT"].split()
+            history = _read_history(plot, case, grids, elements, rigid)
+            lowest, highest = command.real("MIN", -np.inf), command.real("MAX", np.inf)
+            if history.reduction or (len(ELEMENT_RESULTS.get(history.result, ())) > 1 and not history.components):
+                command.fail("COMPONENT", "a monitor needs one value. Name a component.")
+            if not lowest < highest or not (command.text("MIN") or command.text("MAX")):
+                command.fail("MAX", "the bounds leave nothing to watch. Give MIN, MAX or both, in that order.")
+            monitors.append(
+                Monitor(history, lowest, highest, command.choice("ACTION", ("FRAME", "HALT"), "FRAME") == "HALT")
+            )
+    return monitors
 
 
 def _read_history(command: Entry, case: CaseControl, grids: Grids, elements: Elements, rigid: RigidBodies) -> History:

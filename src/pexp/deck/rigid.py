@@ -98,7 +98,7 @@ class RigidBodies:
         nodes = self._nodes[body]
         arms = self._grids.coordinates[nodes] - self.bodies[body].centre
         rows, components = np.nonzero(held[nodes])
-        along, arms = self._grids.freedom_axes(nodes)[rows, components % 3], arms[rows] / abs(arms).max()
+        along, arms = self._grids.local_axes.of(nodes)[rows, components % 3], arms[rows] / abs(arms).max()
         stopped = np.where(
             components[:, None] < 3, np.hstack([along, np.cross(arms, along)]), np.hstack([0 * along, along])
         )

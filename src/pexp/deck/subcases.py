@@ -1,4 +1,4 @@
-"""From a subcase's selections to a `Step`: its duration, and each load with its function of time."""
+"""From a subcase's selections to a `Step`: each load with its function of time."""
 
 from collections.abc import Iterator
 
@@ -12,21 +12,22 @@ from pexp.deck.tables import read_time_table
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry, Field
 from pexp.deck.text.numbers import to_integer
+from pexp.deck.time_controls import TimeControls
 from pexp.model.parts import Curve
 from pexp.model.rigid import BodyMotion
 from pexp.model.steps import Motion, Step
 
-MOST_FRAMES = 100_000
-DEFAULT_FRAMES = 10
 _TYPES = {"LOAD": "", "DISP": "displacement", "VELO": "velocity", "ACCE": "acceleration"}
 
 
 class Steps:
-    """Builds the steps in their order, and gathers their `amplitudes`."""
+    """Builds the steps in their order, and gathers their `amplitudes`. A run that `is_gentle` has no shock at its start."""
 
-    def __init__(self, bulk: Bulk, constraints: Constraints, loads: Loads) -> None:
+    def __init__(
+        self, bulk: Bulk, times: TimeControls, is_gentle: bool, constraints: Constraints, loads: Loads
+    ) -> None:
         self._constraints, self._loads = constraints, loads
-        self._time_controls = Definitions(bulk, "TSTEPNL", {"TSTEPNL": lambda entry: entry})
+        self._times, self._is_gentle = times, is_gentle
         self._tables = Definitions(bulk, "time table", dict.fromkeys(("TABLED1", "TABLED2"), read_time_table))
         self._dynamic, self._sequences = Sets(bulk, "dynamic load", "DLOAD", "TLOAD1"), Sets(bulk, "LSEQ", "LSEQ")
         self.amplitudes: list[Curve] = []
@@ -34,14 +35,7 @@ class Steps:
         self._start = 0.0
 
     def build(self, subcase: Subcase, duration: float | None) -> Step:
-        selections = subcase.selections
-        step = Step(subcase.id, 0.0, 0.0, selections["LABEL"].text(0) if "LABEL" in selections else "")
-        if command := selections.get("TSTEPNL"):
-            with command:
-                _set_times(step, self._time_controls.at(command, 0))
-        if duration:
-            share = step.frame_interval / step.duration if step.duration else 1 / DEFAULT_FRAMES
-            step.duration, step.frame_interval = duration, share * duration
+        selections, step = subcase.selections, self._times.new_step(subcase, self._start, duration)
 
         self._kinds: dict[tuple[int, int], str] = {}
         if command := selections.get("LOAD"):
@@ -141,7 +135,13 @@ class Steps:
                 step.body_motions.append(
                     BodyMotion(-1 - nodes[~grids], components[~grids], sizes[~grids], kind, amplitude)
                 )
-            if kind == "displacement" and not self._start and np.interp(0.0, curve.x, curve.y) and sizes.any():
+            if (
+                kind == "displacement"
+                and not self._start
+                and not self._is_gentle
+                and np.interp(0.0, curve.x, curve.y)
+                and sizes.any()
+            ):
                 text = "the displacement is imposed at once, as a shock. Ramp it through a TLOAD1 and a table."
                 values[np.flatnonzero(sizes)[0]][3].warn(None, text)
 
@@ -159,12 +159,3 @@ class Steps:
 
 def _constant(value: float) -> Curve:
     return Curve(np.zeros(1), np.array([value]))
-
-
-def _set_times(step: Step, entry: Entry) -> None:
-    count, interval, skip = entry.integer("NDT", least=1), entry.positive("DT"), entry.integer("NO", 1, least=0) or 1
-    if count > MOST_FRAMES * skip:
-        entry.fail("NO", "it asks for {} frames, and the limit is {}. Raise NO.", count // skip, MOST_FRAMES)
-    step.duration, step.frame_interval = count * interval, min(skip, count) * interval
-    if len(entry) > 4:
-        entry.note(4, "skipped from here on: these settings cannot change an explicit solution.")

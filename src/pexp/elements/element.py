@@ -33,7 +33,12 @@ class Viscosity(NamedTuple):
 
     @classmethod
     def build(cls, setting: Setting) -> "Viscosity":
-        return cls(LINEAR_BULK_VISCOSITY, QUADRATIC_BULK_VISCOSITY, float(setting.stiffness_damping))
+        options = setting.part.options
+        linear, quadratic = (
+            options.get("linear_viscosity", LINEAR_BULK_VISCOSITY),
+            options.get("quadratic_viscosity", QUADRATIC_BULK_VISCOSITY),
+        )
+        return cls(float(linear), float(quadratic), float(setting.stiffness_damping))
 
 
 class ElementState(State):
@@ -76,6 +81,9 @@ class Formulation(Protocol):
 
     def sections(self) -> dict[str, type[State]]:
         """The states in a pack, in order, by the prefix of their names. The first derives from `ElementState`."""
+
+    def wave_speed(self) -> float:
+        """The speed of sound in the unstrained material."""
 
     def prepare(self, pack: Pack, nodes: Nodes, measures: Measures) -> None:
         """Set the mass and whatever else does not start at zero, and measure the element."""

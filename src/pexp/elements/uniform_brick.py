@@ -73,6 +73,9 @@ class UniformBrick(Record):
     def sections(self) -> dict[str, type[State]]:
         return {"": BrickState, "point.": self.law.Point} | ({"total.": TotalStrain} if self.tracks_strain else {})
 
+    def wave_speed(self) -> float:
+        return self.law.moduli.wave_speed(self.density)
+
     @inlined
     def prepare(self, pack: Pack, nodes: Nodes, measures: Measures) -> None:
         volume, gradient = volume_gradient(gather_modes(nodes.position, pack))

@@ -2,14 +2,16 @@
 
 import contextlib
 import ctypes
-from datetime import datetime
+from time import monotonic
 from typing import Any
 
-import pexp
 from pexp.errors import SolutionError
-from pexp.job.options import TRANSLATED, Options
+from pexp.job.checkpoints import Checkpoints, Start
+from pexp.job.interruptions import Interruptions
+from pexp.job.options import Options
 from pexp.job.preparation import claim_files, read_input, require_runnable, store_translation
-from pexp.model.storage import read_model
+from pexp.job.reporter import Reporter
+from pexp.model.model import Model
 from pexp.model.subdomain import Subdomain
 from pexp.output import log
 from pexp.output.console import Console
@@ -18,134 +20,159 @@ from pexp.output.recorder import Recorder
 from pexp.output.summary import summarize, write_summary
 from pexp.parallel.communicator import Communicator
 from pexp.partition.inspection import idle_freedoms
-from pexp.partition.storage import read_subdomain, write_partition
+from pexp.partition.storage import read_subdomain, stored_warnings, write_partition
 from pexp.partition.subdomains import Partition
 from pexp.simd.kernels import compilation
-from pexp.solver.solver import Solver
+from pexp.solver.solver import GO_ON, SAVE, STOP, Sample, Solver
 from pexp.solver.stopwatch import Stopwatch
-
-_TOLERATED_ERROR = 0.05  # in the energy balance, before the run ends with a warning
+from pexp.solver.watchers import build_watchers
 
 
 class Job:
-    def __init__(self, options: Options, communicator: Communicator, console: Console) -> None:
-        self._options, self._communicator, self._console = options, communicator, console
+    def __init__(
+        self, options: Options, communicator: Communicator, console: Console, interruptions: Interruptions | None = None
+    ) -> None:
+        self._options, self._communicator, self._reporter = options, communicator, Reporter(console)
+        self._interruptions, self._checkpoints = interruptions or Interruptions(), Checkpoints(options, communicator)
         self._held = contextlib.ExitStack()
-        self._log = log.Log(None)
-        self._warnings: list[str] = []
-        self._own_subdomain: list[Subdomain] = []
+        self._model: list[Model] = []  # these two are handed on, so that their memory is freed
+        self._subdomain: list[Subdomain] = []
 
     def execute(self) -> dict[str, Any]:
         """Run or check the model, and return the summary. All ranks raise the same DeckError or SolutionError."""
-        stopwatch, self._compiled_before = Stopwatch(), compilation.seconds
-        compilation.announce = lambda kernel: self._console.say(f"Compiling, once for this machine: {kernel}")
+        stopwatch, self._compiled_before, reporter = Stopwatch(), compilation.seconds, self._reporter
+        compilation.announce = lambda kernel: reporter.console.say(f"Compiling, once for this machine: {kernel}")
         with self._held:
-            self._communicator.on_root(self._prepare)
+            self._communicator.on_root(self._read)
+            start, warnings = self._checkpoints.find_start()
+            self._communicator.on_root(lambda: self._prepare(start, warnings))
             subdomain = self._load_subdomain()
-            solver = Solver(subdomain, self._communicator, stopwatch)
-            fields, histories = subdomain.model.fields, subdomain.model.histories
+            solver, fields, histories = (
+                Solver(subdomain, self._communicator, stopwatch),
+                subdomain.model.fields,
+                subdomain.model.histories,
+            )
+            self._held.callback(solver.assembly.close)
+            solver.watchers = build_watchers(solver, subdomain.model)
             del subdomain
-            self._report_start(solver)
+            if start:
+                reporter.warn(*self._checkpoints.restore(solver, start))
+                reporter.tell(
+                    f"Going on from {start.path}: time {solver.clock.time:.6g}, increment {solver.increments}"
+                )
+            reporter.start(solver, self._options.check)
             if self._options.check:
                 stopwatch.lap("setup")
                 return self._conclude(solver, "checked")
-            recorder = Recorder(solver, self._options.stem, fields, histories)
+            recorder = Recorder(
+                solver,
+                self._options.stem,
+                fields,
+                histories,
+                start.figures["recorder"] if start and start.own else None,
+            )
             _release_freed_memory()
             stopwatch.lap("setup")
             try:
-                self._integrate(solver, recorder)
+                status = self._integrate(solver, recorder)
             except SolutionError as error:
+                reporter.log.write(f"\nError: {error}")
                 recorder.close()
-                self._log.write(f"\nError: {error}")
                 self._conclude(solver, "failed")
                 raise
             recorder.close()
             stopwatch.lap("output")
-            return self._conclude(solver, "finished")
+            return self._conclude(solver, status)
 
-    def _prepare(self) -> None:
-        """The solver runs from the translated files alone, so they are read back."""
-        options, ranks = self._options, self._communicator.size
-        model = read_input(options)
+    def _read(self) -> None:
+        model = read_input(self._options)
+        if not self._options.check:
+            require_runnable(model, self._options)
+        self._held.enter_context(claim_files(self._options))
+        self._checkpoints.choose(model)
+        self._model.append(model)
+
+    def _prepare(self, start: Start | None, warnings: list[str]) -> None:
+        """From here on the files of an earlier run are replaced."""
+        options, ranks, reporter, resumes = (
+            self._options,
+            self._communicator.size,
+            self._reporter,
+            bool(start and start.own),
+        )
         if not options.check:
-            require_runnable(model, options)
-        warnings = model.warnings + idle_freedoms(model)
-        self._held.enter_context(claim_files(options))
-        store_translation(model, options)
-        if not options.is_translated:
-            del model
-            model = read_model(options.file(TRANSLATED))
-
+            self._checkpoints.drop_after(start)
+        model = store_translation(self._model, options)
         options.file(".summary.json").unlink(missing_ok=True)
-        self._log = log.Log(options.file(".out"))
-        self._held.callback(self._log.close)
-        self._log.write(f"pexp {pexp.__version__}, log format {log.FORMAT_VERSION}, {datetime.now():%Y-%m-%d %H:%M:%S}")
-        self._log.write(f"Deck: {options.deck}\n{log.describe_input(model)}")
+        reporter.open(options.file(".out"), options.deck, model, resumes)
+        self._held.callback(reporter.log.close)
+        reporter.warnings += start.figures["warnings"] if start and resumes else []
+        reporter.warn(*warnings, *model.warnings, *idle_freedoms(model))
         if not options.check:
-            remove_frames(options.stem)
+            if not resumes:
+                remove_frames(options.stem)
             write_mesh(options.stem, model.mesh)
-        partition = Partition(model, ranks)
-        for warning in warnings + partition.warnings:
-            self._warn(warning)
-        if ranks == 1:
-            self._own_subdomain.append(partition.subdomain(0))
-        else:
-            write_partition(options.file(".part.h5"), partition)
+        mark = self._checkpoints.marks["all"]
+        found = stored_warnings(options.file(".part.h5"), ranks, mark) if ranks > 1 else None
+        if found is None:
+            partition = Partition(model, ranks)
+            found = partition.warnings
+            self._subdomain.append(partition.subdomain(0)) if ranks == 1 else write_partition(
+                options.file(".part.h5"), partition, mark
+            )
+        reporter.warn(*found)
 
     def _load_subdomain(self) -> Subdomain:
         _release_freed_memory()
-        if self._own_subdomain:
-            return self._own_subdomain.pop()
+        if self._subdomain:
+            return self._subdomain.pop()
         with self._communicator.together():
             return read_subdomain(self._options.file(".part.h5"), self._communicator.rank)
 
-    def _report_start(self, solver: Solver) -> None:
-        body, ranks = solver.body, self._communicator.size
-        survey = log.describe_survey(body.survey)
-        self._log.write(survey)
-        if self._options.check:
-            self._console.say(survey)
-        for text in log.describe_overlaps(solver):
-            self._warn(text)
-        size = f"{body.grid_count} grids and {body.element_count} elements on {ranks} rank{'s' * (ranks > 1)}"
-        self._tell(f"{size}; the first step is {solver.initial_step:.4g}")
+    def _integrate(self, solver: Solver, recorder: Recorder) -> str:
+        interruptions, reporter = self._interruptions, self._reporter
+        interruptions.set_limits(self._options, solver.controls.checkpoint_seconds, solver.increments)
 
-    def _integrate(self, solver: Solver, recorder: Recorder) -> None:
-        end, error = sum(step.duration for step in solver.steps), 0.0
+        def urgency(increment: int) -> int:
+            return STOP if interruptions.wants_stop(increment) else SAVE if interruptions.wants_checkpoint() else GO_ON
+
         try:
-            for sample in solver.run():
-                recorder.record(sample)
-                time, error = solver.clock.time, sample.energy["error"]
-                if sample.is_balance:
-                    self._log.write_balance(solver.increments, time, solver.allowed_step, sample.energy)
-                self._console.progress(time / end, solver.increments, time, error)
+            for event in solver.run(urgency):
+                reporter.pass_on_news(solver)
+                if isinstance(event, Sample):
+                    recorder.record(event)
+                    reporter.sample(solver, event)
+                    continue
+                began = monotonic()
+                self._checkpoints.write(
+                    solver, event.is_scheduled, {"recorder": recorder.state(), "warnings": reporter.warnings}
+                )
+                interruptions.note_saving(monotonic() - began)
+                if event.urgency == STOP and not solver.has_ended:
+                    return "stopped"
         finally:
-            self._console.end_progress()
-        for part in solver.assembly.stopping_parts:
-            self._tell(f"Part {part} has lost the elements that its DELSTOP allows, so the run ends.")
-        if abs(error) > _TOLERATED_ERROR:
-            self._warn(f"The energy balance is off by {error:.1%}. Refine the mesh, or apply the loads more gently.")
-        if any(self._communicator.allgather(solver.inexact_sums)):
-            self._warn("Forces jumped to many times an element's stiffness. The last digits may vary with the ranks.")
+            reporter.console.end_progress()
+        return "finished"
 
     def _conclude(self, solver: Solver, status: str) -> dict[str, Any]:
-        summary = summarize(solver, status, self._warnings, self._compiled_before)
-        self._log.write(log.table("Timings", ["phase", "seconds"], summary["seconds"].items()))
+        reporter = self._reporter
+        reporter.end(solver)
+        summary = summarize(solver, status, reporter.warnings, self._compiled_before)
+        reporter.log.write(log.table("Timings", ["phase", "seconds"], summary["seconds"].items()))
         self._communicator.on_root(lambda: write_summary(self._options.file(".summary.json"), summary))
+        if status in ("finished", "failed"):
+            self._checkpoints.close(status)
         if status == "checked":
-            self._tell("The model passed the check.")
+            reporter.tell("The model passed the check.")
+        elif status == "stopped":
+            reason = next(filter(None, self._communicator.allgather(self._interruptions.reason)))
+            reporter.tell(
+                f"Stopped by {reason} at time {solver.clock.time:.6g}, with a checkpoint. Go on with --resume."
+            )
         elif status == "finished":
             took = f"{solver.increments} increments in {summary['seconds']['loop']:.3g} s"
-            self._tell(f"Finished: {took}. The results are in {self._options.file('.vtkhdf')}")
+            reporter.tell(f"Finished: {took}. The results are in {self._options.file('.vtkhdf')}")
         return summary
-
-    def _tell(self, text: str) -> None:
-        self._log.write(f"\n{text}")
-        self._console.say(text)
-
-    def _warn(self, text: str) -> None:
-        self._warnings.append(text)
-        self._tell(f"Warning: {text}")
 
 
 def _release_freed_memory() -> None:

@@ -14,6 +14,11 @@ class Options:
     check: bool = False
     duration: float | None = None
     subcase: int | None = None
+    quasi_static: bool = False
+    resume: bool = False
+    overwrite: bool = False
+    max_increments: int | None = None
+    wall_limit: float | None = None
 
     @property
     def is_translated(self) -> bool:

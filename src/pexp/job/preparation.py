@@ -13,6 +13,7 @@ from pexp.locks import exclusive
 from pexp.model.model import Model
 from pexp.model.storage import read_model, write_model
 
+_PATIENCE = 2.0  # seconds: the ranks of a job that was just killed take a moment to go
 _WRITTEN = (".out", ".vtkhdf", ".frames", ".lock")  # the endings that a deck's own could clash with
 
 
@@ -23,7 +24,10 @@ def read_input(options: Options) -> Model:
     if options.is_translated:
         model = _override(read_model(options.deck), options)
     else:
-        model = read_deck(options.deck, duration=options.duration, subcase=options.subcase)
+        model = read_deck(
+            options.deck, duration=options.duration, subcase=options.subcase, quasi_static=options.quasi_static
+        )
+    model.controls.quasi_static |= options.quasi_static
     if any(options.file(ending).resolve() == options.deck.resolve() for ending in _WRITTEN):
         raise DeckError(f"{options.deck}: the run would write over its own deck. Rename it, or give -o DIR.")
     return model
@@ -32,9 +36,9 @@ def read_input(options: Options) -> Model:
 def require_runnable(model: Model, options: Options) -> None:
     if not any(len(cells.ids) for cells in model.mesh.cells):
         raise DeckError(f"{options.deck}: the model has no elements. Add some, or INCLUDE the mesh.")
-    if untimed := [step.id for step in model.steps if not step.duration]:
+    if untimed := [step.id for step in model.steps if not step.duration and not model.controls.quasi_static]:
         raise DeckError(
-            f"{options.deck}: subcase {untimed[0]} has no duration. Select a TSTEPNL, or give --duration T."
+            f"{options.deck}: subcase {untimed[0]} has no duration. Select a TSTEPNL, or give --duration T or --quasi-static."
         )
 
 
@@ -62,7 +66,7 @@ def claim_files(options: Options) -> Iterator[None]:
             folder.mkdir(parents=True, exist_ok=True)
             if not os.access(folder, os.W_OK | os.X_OK):
                 raise PermissionError(13, "Permission denied")
-            held.enter_context(exclusive(options.file(".lock"), wait=False))
+            held.enter_context(exclusive(options.file(".lock"), wait=False, patience=_PATIENCE))
         except BlockingIOError:
             raise DeckError(f"{options.stem}: another run is using these files. Wait for it, or give -o DIR.") from None
         except OSError as error:
@@ -71,6 +75,9 @@ def claim_files(options: Options) -> Iterator[None]:
         yield
 
 
-def store_translation(model: Model, options: Options) -> None:
-    if options.file(TRANSLATED).resolve() != options.deck.resolve():
-        write_model(model, options.stem)
+def store_translation(models: list[Model], options: Options) -> Model:
+    """Takes the one model out of the list. The solver runs from the translated files alone, so they are read back."""
+    if options.file(TRANSLATED).resolve() == options.deck.resolve():
+        return models.pop()
+    write_model(models.pop(), options.stem)
+    return read_model(options.file(TRANSLATED))

@@ -35,6 +35,9 @@ class Moduli(NamedTuple):
     def from_engineering(cls, young: float, poisson: float) -> "Moduli":
         return cls(young * poisson / ((1 + poisson) * (1 - 2 * poisson)), young / (2 * (1 + poisson)))
 
+    def wave_speed(self, density: float) -> float:
+        return float(((self.lame + 2.0 * self.shear) / density) ** 0.5)
+
 
 class SolidPoint(State):
     """The least that a law remembers: the Cauchy stress. A `plastic_strain` beside it is reported."""

@@ -51,6 +51,13 @@ class LocalAxes(NodeRows):
     def none(cls) -> "LocalAxes":
         return cls(np.zeros(0, np.int32), np.zeros((0, 3, 3)))
 
+    def of(self, nodes: Integers) -> Floats:
+        """(nodes, 3, 3), for any nodes."""
+        axes, order = np.tile(np.eye(3), (len(nodes), 1, 1)), np.argsort(self.nodes)
+        turned = np.isin(nodes, self.nodes)
+        axes[turned] = self.axes[order[np.searchsorted(self.nodes, nodes[turned], sorter=order)]]
+        return axes
+
 
 @dataclass
 class Mesh:

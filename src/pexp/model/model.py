@@ -5,17 +5,42 @@ from dataclasses import dataclass, field
 from pexp.model.contact import Contact
 from pexp.model.mesh import Mesh
 from pexp.model.parts import Curve, Material, Part
-from pexp.model.requests import REQUESTS, History
+from pexp.model.requests import REQUESTS, History, Monitor
 from pexp.model.rigid import RigidBody, RigidNodes
 from pexp.model.steps import InitialCondition, Step
 
 
 @dataclass
 class Controls:
-    """Settings of the time integration. The damping factors are Rayleigh's, on mass and on stiffness."""
+    """Settings of the time integration. The damping factors are Rayleigh's, on mass and on stiffness.
+
+    Mass is added to keep the step above `shortest_step`, or until a part has gained `mass_percent`. A `fixed_step` of -1
+    keeps each subcase's first. The run fails once the stable step is below `collapse_ratio` of the first, or once it
+    has added `mass_limit` percent to the mass that it started with. The speeds are of deformation, over that of sound.
+    Where 0 makes no sense, it turns a setting off.
+    """
 
     mass_damping: float = 0.0
     stiffness_damping: float = 0.0
+    shortest_step: float = 0.0
+    mass_percent: float = 0.0
+    fixed_step: float = 0.0
+    collapse_ratio: float = 1e-3
+    mass_limit: float = 1000.0
+    warning_speed: float = 0.3
+    cutoff_speed: float = 1.0
+    checkpoint_seconds: float = 3600.0
+    quasi_static: bool = False
+
+
+@dataclass
+class Restart:
+    """The checkpoint at `time`, or the last, of the index `name` in `folder`. `place` is where the deck says so."""
+
+    name: str
+    folder: str
+    place: str
+    time: float | None = None
 
 
 @dataclass
@@ -43,3 +68,5 @@ class Model:
     rigid_bodies: list[RigidBody] = field(default_factory=list)
     rigid_nodes: RigidNodes = field(default_factory=RigidNodes.none)
     contact: Contact | None = None
+    monitors: list[Monitor] = field(default_factory=list)
+    restart: Restart | None = None

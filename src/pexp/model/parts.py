@@ -52,6 +52,7 @@ class Part:
     QUADFORM, or empty for the default. `options` holds only what the deck gives, out of:
 
     - `hourglass_stiffness`, `hourglass_viscosity`: the factors of the two kinds of hourglass control;
+    - `linear_viscosity`, `quadratic_viscosity`: the coefficients of bulk viscosity;
     - `points`: the points through the thickness; `lobatto`: 1 for Lobatto's rule, 0 for Gauss's;
     - `bending_ratio` (12I/T^3), `shear_ratio` (TS/T), `mass_per_area` (NSM).
     """

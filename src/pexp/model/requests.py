@@ -60,3 +60,13 @@ class History:
     reduction: str = ""
     axes: list[list[float]] | None = None
     of_bodies: bool = False
+
+
+@dataclass
+class Monitor:
+    """Bounds on a result: on its one component, or on the length of its vector. Passing them writes a frame."""
+
+    history: History
+    lowest: float
+    highest: float
+    halts: bool

@@ -91,6 +91,7 @@ class Step:
 
     Frames are written every `frame_interval` from the subcase's start, and at its end. `held_bodies`
     (bodies, 6) and `body_motions` constrain the rigid bodies, whose own nodes have no constraints.
+    `checkpoints` and `keep` are NUMRST and KEEP. The last four are TSTEPE's; 0 stands for the default.
     """
 
     id: int
@@ -103,3 +104,9 @@ class Step:
     gravity: list[Gravity] = field(default_factory=list)
     held_bodies: Booleans = field(default_factory=lambda: np.zeros((0, 6), bool))
     body_motions: list[BodyMotion] = field(default_factory=list)
+    checkpoints: int = 1
+    keep: int = -1
+    by_element: bool = False
+    safety_factor: float = 0.0
+    shortest_step: float = 0.0
+    longest_step: float = 0.0

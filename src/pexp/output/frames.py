@@ -41,8 +41,9 @@ def write_mesh(stem: Path, mesh: Mesh) -> None:
 
 
 def remove_frames(stem: Path, first: int = 0) -> None:
-    """The index goes first, so that it never names a frame that is gone."""
-    beside(stem, ".vtkhdf").unlink(missing_ok=True)
+    """The index must never name a frame that is gone: it goes first, or has been cut to `first` frames."""
+    if not first:
+        beside(stem, ".vtkhdf").unlink(missing_ok=True)
     for file in beside(stem, ".frames").glob("[0-9]*.h5*"):
         number = file.name.partition(".")[0]
         if number.isdecimal() and int(number) >= first:

@@ -49,8 +49,16 @@ class HistoryFile:
         self._write_at_end("".join(lines).encode())
 
     def _write_at_end(self, content: bytes) -> None:
+        """If the disk fills, the file is closed off where it was."""
+        try:
+            self._write_tail(content + _END)
+        except OSError as error:
+            self._write_tail(_END)
+            raise OSError(error.errno, error.strerror, str(self._path)) from None
+        self.length += len(content)
+
+    def _write_tail(self, tail: bytes) -> None:
         with self._path.open("r+b") as file:
             file.seek(self.length)
-            file.write(content + _END)
+            file.write(tail)
             file.truncate()
-        self.length += len(content)

@@ -6,6 +6,7 @@ from typing import Any
 
 from pexp.model.model import Model
 from pexp.solver.energy import TERMS
+from pexp.solver.mass_scaling import Gain
 from pexp.solver.solver import Solver
 from pexp.solver.survey import CriticalElement, Survey
 
@@ -65,6 +66,10 @@ def describe_survey(survey: Survey) -> str:
     )
 
 
+def describe_gains(gains: list[Gain]) -> str:
+    return "\n" + table("Added mass", ["part", "elements", "added mass", "percent"], gains)
+
+
 def describe_overlaps(solver: Solver) -> list[str]:
     """Every rank takes part."""
     body, texts = solver.body, []
@@ -82,8 +87,8 @@ def describe_overlaps(solver: Solver) -> list[str]:
 class Log:
     """With no path, as on all ranks but the root, it writes nothing. Each line reaches the file at once."""
 
-    def __init__(self, path: Path | None) -> None:
-        self._file = path.open("w", encoding="utf-8", buffering=1) if path else None
+    def __init__(self, path: Path | None, appends: bool = False) -> None:
+        self._file = path.open("a" if appends else "w", encoding="utf-8", buffering=1) if path else None
         self._in_balance = False
 
     def write(self, text: str) -> None:

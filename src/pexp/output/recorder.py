@@ -3,13 +3,14 @@
 import functools
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from pexp.arrays import Floats
 from pexp.files import beside
 from pexp.model.requests import ELEMENT_RESULTS, History
-from pexp.output.frames import FrameWriter
+from pexp.output.frames import FrameWriter, remove_frames
 from pexp.output.histories import Histories
 from pexp.parallel.global_order import GlobalOrder
 from pexp.solver.readings import ElementReader, NodalReader, row_shape
@@ -19,7 +20,9 @@ from pexp.solver.solver import Sample, Solver
 class Recorder:
     """Every rank records each sample. The energy table is kept on the root alone."""
 
-    def __init__(self, solver: Solver, stem: Path, fields: list[str], histories: list[History]) -> None:
+    def __init__(
+        self, solver: Solver, stem: Path, fields: list[str], histories: list[History], saved: dict[str, Any] | None
+    ) -> None:
         body, communicator = solver.body, solver.communicator
         self._solver = solver
         nodal, element = NodalReader(solver), ElementReader(solver)
@@ -32,12 +35,28 @@ class Recorder:
         node_order = GlobalOrder(communicator, body.node_rows[owned], body.grid_count)
         element_order = GlobalOrder(communicator, element.rows(), body.element_count)
         self._frames = FrameWriter(communicator, stem, (node_order, element_order), nodal_fields, element_fields)
-        self._histories = Histories(solver, beside(stem, ".his.xml"), histories)
+        self._histories = Histories(solver, beside(stem, ".his.xml"), histories, saved and saved["history_length"])
         self._table: defaultdict[str, list[float]] = defaultdict(list)
+        if saved:
+            self._frames.times = saved["frame_times"].tolist()
+            self._table.update(
+                {name: column.tolist() for name, column in saved["table"].items() if communicator.is_root}
+            )
+            self.close()
+            communicator.on_root(lambda: remove_frames(stem, len(self._frames.times)))
+
+    def state(self) -> dict[str, Any]:
+        """What a resumed run gives back as `saved`. All that was recorded is in the files first."""
+        self.close()
+        return {
+            "frame_times": np.array(self._frames.times),
+            "history_length": self._histories.length,
+            "table": self._columns(),
+        }
 
     def record(self, sample: Sample) -> None:
         solver = self._solver
-        figures = sample.energy | {"time_step": solver.allowed_step}
+        figures = sample.energy | {"time_step": solver.stepping.allowed, "added_mass": solver.stepping.added_mass}
         if solver.communicator.is_root and sample.is_balance:
             for name, value in ({"time": solver.clock.time} | figures).items():
                 self._table[name].append(value)

@@ -9,6 +9,7 @@ from typing import Any
 from pexp.files import replacing
 from pexp.simd.kernels import compilation
 from pexp.solver.solver import Solver
+from pexp.solver.watchers import Settling
 
 FORMAT_VERSION = 1
 
@@ -34,6 +35,7 @@ def summarize(solver: Solver, status: str, warnings: list[str], compiled_before:
     )
     seconds["setup"] = max(seconds["setup"] - compiling, 0.0)
     peaks, resident, waits = zip(*communicator.allgather((*memory_bytes(), seconds["wait"])), strict=True)
+    gains = solver.stepping.scaling.gains() if solver.stepping.scaling else []
     return {
         "format_version": FORMAT_VERSION,
         "status": status,
@@ -44,7 +46,11 @@ def summarize(solver: Solver, status: str, warnings: list[str], compiled_before:
         "time": solver.clock.time,
         "mass": body.survey.mass,
         "deleted_elements": len(solver.assembly.erosion.deleted),
-        "added_mass": 0.0,
+        "added_mass": solver.stepping.added_mass,
+        "added_mass_by_part": {str(gain.part): gain.mass for gain in gains},
+        "quasi_static": [
+            figures for watcher in solver.watchers if isinstance(watcher, Settling) for figures in watcher.figures
+        ],
         "center_of_mass": body.survey.center_of_mass,
         "initial_time_step": solver.initial_step if math.isfinite(solver.initial_step) else None,
         "warnings": warnings,

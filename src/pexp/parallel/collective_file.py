@@ -53,9 +53,12 @@ def write_collectively(
     datasets: dict[str, Dataset],
     attributes: dict[str, Any],
     inspect: Callable[[str, GlobalOrder, np.ndarray], None] = lambda *_: None,
-    durable: bool = False,
+    seal: Callable[[Path], None] | None = None,
 ) -> None:
-    """`inspect` is shown each slab as it is written. If any rank fails, all raise FileError and no file is left."""
+    """`inspect` is shown each slab as it is written. If any rank fails, all raise FileError and no file is left.
+
+    All ranks call `seal` with the written draft, which then reaches the disk before it gets its name.
+    """
 
     def slabs(offsets: list[int]) -> Iterator[tuple[int, np.ndarray]]:
         for offset, (name, (order, row_shape, values)) in zip(offsets, datasets.items(), strict=True):
@@ -65,10 +68,12 @@ def write_collectively(
 
     with communicator.together(), contextlib.ExitStack() as naming:
         if communicator.is_root:
-            naming.enter_context(replacing(path, durable))
+            naming.enter_context(replacing(path, durable=seal is not None))
         offsets = communicator.on_root(lambda: _lay_out_or_say(path, datasets, attributes))
         with communicator.together():
             communicator.write_together(str(draft_of(path)), slabs(offsets))
+        if seal:
+            seal(draft_of(path))
 
 
 def _lay_out_or_say(path: Path, datasets: dict[str, Dataset], attributes: dict[str, Any]) -> list[int]:

@@ -111,6 +111,12 @@ def launched_ranks() -> int | None:
     return 0 if "PMIX_RANK" in os.environ else None
 
 
+def launched_rank() -> int:
+    """This process's rank as its launcher gives it, which is known even where MPI does not work."""
+    names = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "SLURM_PROCID")
+    return next((int(os.environ[name]) for name in names if os.environ.get(name, "").isdecimal()), 0)
+
+
 @functools.cache
 def world() -> Communicator:
     """All ranks that were started with this one."""

@@ -8,6 +8,12 @@ from pexp.parallel.communicator import Communicator
 _TAG = 3
 
 
+def slab_of(communicator: Communicator, total: int) -> tuple[int, int]:
+    """The first row of this rank's slab, and its length."""
+    first, end = (rank * total // communicator.size for rank in (communicator.rank, communicator.rank + 1))
+    return first, end - first
+
+
 class GlobalOrder:
     """This rank's values belong in `rows` of an array of `total` rows. Each rank stands for one *slab* of that.
 
@@ -17,7 +23,7 @@ class GlobalOrder:
     def __init__(self, communicator: Communicator, rows: Integers, total: int) -> None:
         self._communicator, self.total = communicator, total
         bounds = np.arange(communicator.size + 1) * total // communicator.size
-        self.first, self.count = int(bounds[communicator.rank]), int(np.diff(bounds)[communicator.rank])
+        self.first, self.count = slab_of(communicator, total)
         self._length = len(rows)
         if communicator.size == 1:
             self._mine: dict[int, slice | Integers] = {0: slice(None)}
@@ -28,6 +34,14 @@ class GlobalOrder:
         self._mine = {rank: piece for rank, piece in enumerate(pieces) if len(piece)}
         asked = communicator.alltoall([rows[piece] if len(piece) else None for piece in pieces])
         self._theirs = {rank: some - self.first for rank, some in enumerate(asked) if some is not None}
+
+    @classmethod
+    def compact(cls, communicator: Communicator, labels: Integers) -> "GlobalOrder":
+        """The order of just those labels that some rank has."""
+        sparse = cls(communicator, labels, int(communicator.largest(labels.max(initial=-1))) + 1)
+        present = np.cumsum(sparse.to_slab(np.ones(len(labels), np.int8)), dtype=np.int64)
+        counts = communicator.allgather(int(present[-1]) if len(present) else 0)
+        return cls(communicator, sparse.from_slab(present + (sum(counts[: communicator.rank]) - 1)), sum(counts))
 
     def to_slab(self, values: np.ndarray) -> np.ndarray:
         """Rows that no rank gives are zero. Where several give a row, they must agree."""

@@ -102,3 +102,8 @@ class ForceExchange:
 
     def close(self) -> None:
         self._exchange.close()
+
+
+def compile_exchange() -> None:
+    """Compile what only a run on several ranks uses."""
+    ForceExchange(Halo(Communicator(), [Neighbour(0, np.zeros(1, int))], 1), Nodes.at_rest(np.zeros((1, 3)), 0))

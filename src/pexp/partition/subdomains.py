@@ -55,7 +55,9 @@ class Partition:
         items: list[ItemRows] = [*mesh.cells, *others]
 
         self.halos = partitioner.halos([rows.nodes for rows in items], assigned, node_count, ranks)
-        self.costs = sum(np.bincount(rank, cost, ranks) for rank, cost in zip(assigned, costs, strict=False))
+        of_cells = np.concatenate([np.zeros(0, int), *assigned[: len(costs)]])
+        self.element_counts = np.bincount(of_cells, minlength=ranks)
+        self.costs = np.bincount(of_cells, np.concatenate([np.zeros(0), *costs]), ranks)
         self._shares = {
             id(rows): np.split(np.argsort(rank, kind="stable"), np.cumsum(np.bincount(rank, minlength=ranks))[:-1])
             for rows, rank in zip(items, assigned, strict=True)

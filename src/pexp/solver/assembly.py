@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from pexp.contact.general import Overlap
-from pexp.loads.amplitudes import Amplitudes
 from pexp.model.subdomain import Subdomain
 from pexp.parallel.communicator import Communicator
 from pexp.parallel.halo import ForceExchange
@@ -39,14 +38,20 @@ class Assembly:
         self.integrators = body.integrators + (self.rigid.integrators if self.rigid else [])
         self.stopping_parts: list[int] = []
         self.overlaps: list[Overlap] = []
-        self._agreed = np.zeros(2)
+        self._agreed = np.zeros(3)
 
-    def begin(self, subcase: Subcase, amplitudes: Amplitudes, time: float) -> None:
+    def begin(self, subcase: Subcase, time: float) -> None:
         subcase.loads.unload(self.erosion.deleted)
         if self.rigid:
-            self.rigid.begin(subcase.step, amplitudes, time)
+            self.rigid.begin(subcase.step, subcase.amplitudes, time)
         if self.interfaces:
             self.interfaces.begin(subcase)
+
+    def recover(self) -> None:
+        """Rebuild what follows from the state, after that has been read from a checkpoint."""
+        self.erosion.recover()
+        if self.contact and self.interfaces:
+            self.contact.expose(self.erosion.deleted[: self.interfaces.exposed])
 
     def find_initial_contact(self, stable_step: float) -> None:
         if self.contact:
@@ -54,8 +59,10 @@ class Assembly:
             self.contact.finish(0.0)
             self.overlaps = self.contact.overlaps()
 
-    def sum_forces(self, subcase: Subcase, time: float, last_step: float, stable_step: float, increment: int) -> float:
-        """Update the elements, complete the nodal forces, and return the stable step of all elements."""
+    def sum_forces(
+        self, subcase: Subcase, time: float, last_step: float, stable_step: float, increment: int, urgency: int
+    ) -> tuple[float, int]:
+        """Update the elements, complete the nodal forces, and return the least stable step and the most urgency."""
         lap, body, stable = self._lap, self.body, math.inf
         subcase.loads.apply(time, last_step)
         lap("loads")
@@ -81,7 +88,7 @@ class Assembly:
             stable = min(stable, erode())
         lap("elements")
         self.exchange.finish()
-        self._agreed[0], self._agreed[1] = stable, -self.erosion.fresh[0]
+        self._agreed[:] = stable, -self.erosion.fresh[0], -urgency
         body.communicator.minimize(self._agreed)
         lap("wait")
         if self._agreed[1]:
@@ -91,7 +98,7 @@ class Assembly:
         if self.rigid:
             self._load_bodies(self.rigid)
             lap("constraints")
-        return self._agreed.item(0)
+        return self._agreed.item(0), -int(self._agreed[2])
 
     def _load_bodies(self, rigid: RigidBodies) -> None:
         if self.interfaces:

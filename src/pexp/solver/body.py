@@ -25,7 +25,7 @@ class Body:
         self.communicator = communicator
         self.grid_ids, self.node_rows, self.owned = mesh.grid_ids, subdomain.node_rows, subdomain.owned
         self.grid_count, self.element_count = subdomain.grid_count, subdomain.element_count
-        self.local_axes = mesh.local_axes
+        self.local_axes, self.damping = mesh.local_axes, np.array([float(model.controls.mass_damping)])
         self.nodes = nodes = Nodes.at_rest(mesh.coordinates, subdomain.rotating)
         self.halo = Halo(communicator, subdomain.neighbours, len(mesh.grid_ids))
         self.blocks = build_blocks(subdomain, nodes, self.halo.shared)
@@ -37,7 +37,7 @@ class Body:
         def lump(name: str) -> Floats:
             return self.lump([measured[name] for measured in measures])
 
-        self.integrators = [Integrator(nodes.translation, nodes.position, False, model.controls.mass_damping)]
+        self.integrators = [Integrator(nodes.translation, nodes.position, False, self.damping)]
         self.is_rigid = np.zeros(len(self.owned), bool)
         self.is_rigid[model.rigid_nodes.nodes] = True
         # Nodes that no element holds take their forces from contact: from the stiffest elements, or from each other.
@@ -48,7 +48,7 @@ class Body:
         )
         self.integrators[0].set_inertia(lump("mass"), np.where(scales > 0.0, scales, largest))
         if any(communicator.allgather(subdomain.rotating)):
-            self.integrators.append(Integrator(nodes.rotation, nodes.orientation, True, model.controls.mass_damping))
+            self.integrators.append(Integrator(nodes.rotation, nodes.orientation, True, self.damping))
             scales, lever = lump("moment_scale"), max((each.size for each in model.rigid_bodies), default=1.0)
             self.integrators[1].set_inertia(lump("rotary_inertia"), np.where(scales > 0.0, scales, largest * lever))
 
@@ -56,7 +56,7 @@ class Body:
         for block in self.blocks:
             block.note_first_state()
         self.survey: Survey = take_survey(communicator, self.blocks, measures, nodes.position, model.rigid_bodies)
-        self._set_initial_conditions(model.initial_conditions)
+        self._set_initial_conditions([] if model.restart else model.initial_conditions)
 
     def lump(self, values: list[Floats]) -> Floats:
         """The nodal sums of a value of the elements, given block by block, that their corners share."""

@@ -3,9 +3,8 @@
 import numpy as np
 
 from pexp.solver.body import Body
+from pexp.solver.mass_scaling import MassScaling
 from pexp.solver.survey import critical_elements
-
-COLLAPSE = 1e-4  # a step that has fallen to this share of the first is not going to recover
 
 _REMEDY = "Look at the last frame; check the loads and the units, or refine the mesh there."
 
@@ -17,6 +16,13 @@ def describe_collapse(body: Body) -> str:
     return (
         f"element {worst.id} of part {worst.part} is crushed flat and about to be inverted: "
         f"its stable step has collapsed to {worst.stable_step:.3g}. {_REMEDY}"
+    )
+
+
+def describe_runaway_mass(scaling: MassScaling, added: float) -> str:
+    ids = ", ".join(f"element {id}" for id in scaling.heaviest())
+    return (
+        f"mass scaling has run away: it has added {added / scaling.true_mass:.0%} to the mass, most to {ids}. {_REMEDY}"
     )
 
 

@@ -51,6 +51,7 @@ class ElementBlock(Block):
         assert cells.origin is not None
         sections = self.formulations[0].sections() | ({"erosion.": ErosionState} if erodes else {})
         super().__init__(self.formulations, sections, corners, cells.origin[chosen], nodes.sink, kinds, urgent)
+        self.wave_speeds = np.array([each.wave_speed() for each in self.formulations])
         self.ids = cells.ids[chosen[self.order]]
         for value in cells.values.keys() & self.layout.keys():
             self.write(value, cells.values[value][chosen[self.order]])

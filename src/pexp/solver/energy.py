@@ -19,6 +19,8 @@ class EnergyBalance:
     and `passing` ones for a subcase; `carried` is what earlier subcases have left.
     """
 
+    SAVED = ("carried", "initial", "largest", "supplied")
+
     def __init__(self, communicator: Communicator) -> None:
         self._communicator = communicator
         self._totals = new_totals(len(TERMS))
@@ -57,5 +59,9 @@ class EnergyBalance:
         held = sum(abs(terms[term]) for term in HELD)
         return not math.isfinite(held) or held > _RUNAWAY * self.supplied > 0.0
 
+    def if_closed(self) -> dict[str, float]:
+        """What would be carried if the subcase ended now."""
+        return self._add_up(self.passing)
+
     def close_subcase(self) -> None:
-        self.carried, self.passing = self._add_up(self.passing), []
+        self.carried, self.passing = self.if_closed(), []

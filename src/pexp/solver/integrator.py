@@ -28,8 +28,9 @@ _CROWDED, _RAISE = 1 / 16, 16.0
 
 
 @Kernel
-def _kick(freedoms: Freedoms, gravity: Floats, damping: float, last_step: float, next_step: float) -> None:
+def _kick(freedoms: Freedoms, gravity: Floats, dampings: Floats, last_step: float, next_step: float) -> None:
     """a = f / m + g - alpha v(n). Solving for v(n) keeps the damping on mass from limiting the step."""
+    damping = dampings[0]
     span = load_row(_XYZ, 0) * (0.5 * (last_step + next_step) / (1.0 + 0.5 * damping * last_step))
     pull = load_row(gravity, 0)
     for node in range(freedoms.count):
@@ -102,13 +103,13 @@ def _body_work(
     earlier: Floats,
     work: Floats,
     gravity: Floats,
-    damping: float,
+    dampings: Floats,
     share: float,
     last_step: float,
     next_step: float,
 ) -> None:
     """The trapezoidal work of gravity and against damping: up to now, and (still owed) over the next half step."""
-    pull = Vector(gravity[0], gravity[1], gravity[2])
+    pull, damping = Vector(gravity[0], gravity[1], gravity[2]), dampings[0]
     for first in range(0, freedoms.count, WIDTH):
         mass, before, now, after = _mass_and_velocities(freedoms, earlier, first, share)
         behind, ahead = (0.5 * last_step * mass) * before, (0.5 * next_step * mass) * after
@@ -126,24 +127,33 @@ def share_of_kick(clock: Clock) -> float:
 class Integrator:
     """Advances the translations or the rotations. `place` is the nodes' position or their orientation.
 
-    After `remember` and a kick, `earlier` holds v(n - 1/2), from which the state at n follows.
+    After `remember` and a kick, `earlier` holds v(n - 1/2), from which the state at n follows. `damping` holds alpha.
     """
 
-    def __init__(self, freedoms: Freedoms, place: Floats, rotational: bool, mass_damping: float) -> None:
-        self.freedoms, self.rotational, self.mass_damping = freedoms, rotational, float(mass_damping)
+    def __init__(self, freedoms: Freedoms, place: Floats, rotational: bool, damping: Floats) -> None:
+        self.freedoms, self.place, self.rotational, self.damping = freedoms, place, rotational, damping
         self.gravity = np.zeros(4)
         self.earlier, self.body_work = aligned_zeros(len(place), 4), aligned_zeros(len(place), 4)
-        self.kick = _kick.bind(freedoms, self.gravity, self.mass_damping)
+        self.kick = _kick.bind(freedoms, self.gravity, damping)
         self.drift = (_rotate if rotational else _translate).bind(freedoms, place)
         self.find_kinetic_energy = _kinetic_energy.bind(freedoms, self.earlier)
-        self.add_body_work = _body_work.bind(freedoms, self.earlier, self.body_work, self.gravity, self.mass_damping)
+        self.add_body_work = _body_work.bind(freedoms, self.earlier, self.body_work, self.gravity, damping)
 
     def set_inertia(self, mass: Floats, force_scale: Floats) -> None:
         """Each node's sums get a grid that fits the elements around it, so a soft part keeps its digits."""
         freedoms, count = self.freedoms, self.freedoms.count
-        np.divide(1.0, mass[:count], out=freedoms.inverse_mass[:count], where=mass[:count] > 0.0)
+        self.set_mass(mass)
         freedoms.bias[:count] = np.ldexp(6.0, np.frexp(force_scale[:count])[1])
         freedoms.force[:count] = freedoms.bias[:count, None]
+
+    def set_mass(self, mass: Floats) -> None:
+        count = self.freedoms.count
+        np.divide(1.0, mass[:count], out=self.freedoms.inverse_mass[:count], where=mass[:count] > 0.0)
+
+    def synchronize(self, share: float) -> None:
+        """Take back the rest of the kick, so that the velocities belong to the time of the positions."""
+        self.freedoms.velocity[:, :3] += (share - 1.0) * (self.freedoms.velocity - self.earlier)[:, :3]
+        self.body_work[:, 2:] = 0.0
 
     def energy_sources(self, energy: EnergyBalance, counted: Booleans) -> list[Callable[[], None]]:
         columns = {"kinetic": self.earlier[:, 3], "external": self.body_work[:, 0], "damping": self.body_work[:, 1]}
@@ -168,5 +178,5 @@ class Integrator:
     def constraint_force(self, nodes: Integers, clock: Clock) -> Floats:
         """What it takes, beyond all known forces, to give the nodes their acceleration."""
         net_force = self.freedoms.force[nodes, :3] - self.freedoms.bias[nodes, None]
-        body = self.gravity[:3] - self.mass_damping * self.velocity(nodes, clock)
+        body = self.gravity[:3] - self.damping[0] * self.velocity(nodes, clock)
         return self.mass(nodes)[:, None] * (self.acceleration(nodes, clock) - body) - net_force

@@ -30,6 +30,8 @@ class Interfaces:
     `step_factor` is the share of the elements' stable step that general contact leaves.
     """
 
+    SAVED = ("exposed",)
+
     def __init__(
         self, mesh: ContactMesh, rigid_nodes: RigidNodes, body: Body, rigid: RigidBodies | None, energy: EnergyBalance
     ) -> None:

@@ -43,7 +43,7 @@ class RigidBodies:
 
     def __init__(self, model: Model, body: Body, energy: EnergyBalance) -> None:
         self.bodies, self._body, self._energy = model.rigid_bodies, body, energy
-        count, damping = len(self.bodies), float(model.controls.mass_damping)
+        count = len(self.bodies)
         order = np.argsort(model.rigid_nodes.nodes)
         self._nodes, self._owners = model.rigid_nodes.nodes[order], model.rigid_nodes.bodies[order]
         moves = np.array([each.displacement for each in self.bodies])
@@ -51,8 +51,8 @@ class RigidBodies:
         self.mass, self._origins, inertia = self._mass_properties(points)
         self.centres = centres = Nodes.at_rest(self._origins + moves, count)
         self.integrators = [
-            Integrator(centres.translation, centres.position, False, damping),
-            Integrator(centres.rotation, centres.orientation, True, 0.0),
+            Integrator(centres.translation, centres.position, False, body.damping),
+            Integrator(centres.rotation, centres.orientation, True, np.zeros(1)),
         ]
         spins = np.array([each.angular_velocity for each in self.bodies])
         shifts = self._origins - [each.centre for each in self.bodies]
@@ -60,7 +60,7 @@ class RigidBodies:
         centres.translation.velocity[:count, :3] = [each.velocity for each in self.bodies] + np.cross(spins, shifts)
         centres.rotation.velocity[:count, :3] = spins
         self.sums, self.mobility, self._inertia = np.zeros((count, SUMS)), np.zeros(count), inertia
-        context = RigidContext(body.nodes, centres, aligned_zeros(count + 1, 4), self.sums, self._grids())
+        context = RigidContext(body.nodes, centres, aligned_zeros(count + 1, 4), self.sums, self._grids(), body.damping)
 
         corners = np.stack([self._nodes, self._owners], axis=1)
         members = Block(
@@ -70,7 +70,7 @@ class RigidBodies:
         members.write("arm", (points - self._origins[self._owners])[members.order])
         members.write("owned", body.owned[members.labels].astype(float))
         self._add_resultants = members.bind(context)
-        self.tumbling = Block([Tumble(damping)], {"": TumbleState}, np.arange(count)[:, None], np.arange(count), count)
+        self.tumbling = Block([Tumble()], {"": TumbleState}, np.arange(count)[:, None], np.arange(count), count)
         self.tumbling.write("inertia", inertia[:, _ROWS, _COLUMNS])
         self._corrections = self.tumbling.bind(context)
         self._corrections += [update.bind(members.packs, tabulate([Follower()] * count), context)] * bool(len(members))
@@ -113,7 +113,7 @@ class RigidBodies:
         self.prescribed = []
         for integrator in self.integrators:
             context = DriveContext(
-                integrator.freedoms, amplitudes.motion_factors.reshape(-1), integrator.gravity, integrator.mass_damping
+                integrator.freedoms, amplitudes.motion_factors.reshape(-1), integrator.gravity, integrator.damping
             )
             self.prescribed.append(Prescribed(own, integrator.rotational, LocalAxes.none(), context, self.centres.sink))
             self.prescribed[-1].impose_at_start(time)

@@ -1,4 +1,4 @@
-"""When things happen in a subcase: frames, samples, and the steps that lead to them."""
+"""When things happen in a subcase: frames, samples, checkpoints, and the steps that lead to them."""
 
 import math
 
@@ -9,14 +9,20 @@ HISTORY_SAMPLES = 1000  # in a subcase, if it has that many increments
 
 
 class Schedule:
-    """Frames are numbered from 0, at the subcase's start; `frame` is the next that is due."""
+    """Frames are numbered from 0, at the subcase's start; `frame` is the next that is due.
 
-    def __init__(self, step: Step, start: float, has_histories: bool) -> None:
-        self.start, self.end = start, start + step.duration
+    A subcase may go on for some `overtime` after its last regular frame.
+    """
+
+    SAVED = ("frame", "frame_time", "sample_time", "checkpoint")
+
+    def __init__(self, step: Step, start: float, has_histories: bool, overtime: float = 0.0) -> None:
+        self.start, self.regular_end, self.end = start, start + step.duration, start + step.duration + overtime
         self._interval = step.frame_interval or step.duration
         self.last_frame = max(1, math.ceil(step.duration / self._interval - 1e-6)) if step.duration else 0
         self._sample_interval = step.duration / HISTORY_SAMPLES
-        self.frame, self.frame_time = 0, start
+        self._checkpoint_interval = step.duration / step.checkpoints if step.checkpoints > 1 else math.inf
+        self.frame, self.frame_time, self.checkpoint = 0, start, 0
         self.sample_time = start if has_histories and step.duration else math.inf
 
     def reach_frame(self, time: float) -> bool:
@@ -24,7 +30,8 @@ class Schedule:
         if time < self.frame_time:
             return False
         self.frame += 1
-        self.frame_time = self.start + self.frame * self._interval if self.frame < self.last_frame else self.end
+        ends = self.regular_end if self.frame == self.last_frame else self.end
+        self.frame_time = self.start + self.frame * self._interval if self.frame < self.last_frame else ends
         return True
 
     def reach_sample(self, time: float) -> bool:
@@ -35,10 +42,13 @@ class Schedule:
         self.sample_time = self.start + (passed + 1) * self._sample_interval
         return True
 
+    def reach_checkpoint(self, time: float) -> bool:
+        """Nor does a checkpoint."""
+        earlier, self.checkpoint = self.checkpoint, int((time - self.start) / self._checkpoint_interval + 1e-9)
+        return self.checkpoint > earlier
+
     def next_step(self, time: float, allowed: float) -> tuple[float, float]:
         """The next step and the time after it. Equal steps lead to the next frame, so none is a sliver."""
         remaining = self.frame_time - time
-        if remaining <= allowed:
-            return remaining, self.frame_time
-        step = remaining / math.ceil(remaining / allowed)
-        return step, time + step
+        count = math.ceil(remaining / allowed - 1e-6)
+        return (remaining / count, time + remaining / count) if count > 1 else (remaining, self.frame_time)

@@ -1,21 +1,24 @@
 """The time loop."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator
+from typing import NamedTuple, Protocol
 
 from pexp.errors import SolutionError
 from pexp.loads.amplitudes import Amplitudes
-from pexp.model.steps import Step
 from pexp.model.subdomain import Subdomain
 from pexp.parallel.communicator import Communicator
 from pexp.simd.nodes import Clock
 from pexp.solver.assembly import Assembly
-from pexp.solver.diagnosis import COLLAPSE, describe_collapse, describe_instability
+from pexp.solver.diagnosis import describe_collapse, describe_instability, describe_runaway_mass
 from pexp.solver.integrator import share_of_kick
+from pexp.solver.quasi_static import OVERTIME, QuasiStatic
 from pexp.solver.schedule import ENERGY_INTERVAL, Schedule
 from pexp.solver.stepping import Stepping
 from pexp.solver.stopwatch import Stopwatch
 from pexp.solver.subcase import Subcase
+
+GO_ON, SAVE, STOP = 0, 1, 2  # how urgently the run is to pause
+FRAME, END_SUBCASE, END_RUN = 1, 2, 3  # what a watcher may wish of the next increment
 
 
 class Sample(NamedTuple):
@@ -26,62 +29,101 @@ class Sample(NamedTuple):
     energy: dict[str, float]
 
 
+class Pause(NamedTuple):
+    """An instant at which the solver's state is to be saved."""
+
+    is_scheduled: bool
+    urgency: int
+
+
+class Watcher(Protocol):
+    """Reads the solver's state now and then. It may set the solver's `wish` or `failure`, or add to its `news`."""
+
+    SAVED: tuple[str, ...]
+
+    def is_due(self, time: float) -> bool: ...
+
+    def look(self) -> None: ...
+
+
 class Solver:
-    """Integrates one subdomain. All ranks call each method together, and see the same times and samples."""
+    """Integrates one subdomain. All ranks call each method together, and see the same times and samples.
+
+    `news` holds what the user should be told, each with whether it is a warning.
+    """
+
+    SAVED = ("increments", "next_time", "wish", "initial_step", "has_ended", "first_time")
 
     def __init__(self, subdomain: Subdomain, communicator: Communicator, stopwatch: Stopwatch) -> None:
         model = subdomain.model
-        self.communicator, self.stopwatch = communicator, stopwatch
-        self.steps, self._has_histories = model.steps, bool(model.histories)
+        self.communicator, self.stopwatch, self.controls = communicator, stopwatch, model.controls
+        self.steps, self._has_histories, self._curves = model.steps, bool(model.histories), model.amplitudes
         self.assembly = Assembly(subdomain, communicator, stopwatch)
         self.body, self.energy = self.assembly.body, self.assembly.energy
-        self.clock, self.increments, self.inexact_sums = Clock(0.0, 0.0, 0.0), 0, 0
-        self._amplitudes = Amplitudes(model.amplitudes)
-        self.stepping = Stepping(model.controls, self.assembly)
-        self._begin(self.steps[0])
-        self.initial_step = self.allowed_step
+        self.stepping = Stepping(model.controls, model.steps, self.assembly)
+        self.quasi_static = QuasiStatic(model, self.assembly, self.stepping) if model.controls.quasi_static else None
+        self.increments = self.inexact_sums = self.wish = 0
+        self.first_time = self.next_time = 0.0
+        self.watchers: list[Watcher] = []
+        self.news: list[tuple[str, bool]] = []
+        self.failure, self.has_ended, self.is_resumed = "", False, False
+        self.begin(0, 0.0)
+        self.initial_step = self.stepping.allowed
         self.assembly.find_initial_contact(self.stepping.stable)
 
-    @property
-    def allowed_step(self) -> float:
-        return self.stepping.allowed
+    def run(self, urgency: Callable[[int], int] = lambda increment: GO_ON) -> Iterator[Sample | Pause]:
+        """Run the subcases in turn. A failure yields a last frame, then raises SolutionError.
 
-    def run(self) -> Iterator[Sample]:
-        """Run the subcases in turn. A failure yields a last frame, then raises SolutionError."""
-        for index, step in enumerate(self.steps):
-            if index:
-                self._carry_over_to(step)
-            yield from self._integrate(starts_with_frame=index == 0)
-            if self.assembly.stopping_parts:
-                break
-        self.assembly.close()
+        `urgency` is asked in each increment; the most that any rank answers counts.
+        """
+        if not self.is_resumed or self.clock.next_step:
+            yield from self._integrate(urgency)
+        while not self.has_ended:
+            self.carry_over_to(self.index + 1)
+            yield from self._integrate(urgency)
 
-    def _integrate(self, starts_with_frame: bool) -> Iterator[Sample]:
-        schedule, assembly, stepping, (time, last_step, _) = self._schedule, self.assembly, self.stepping, self.clock
+    def _integrate(self, urgency: Callable[[int], int]) -> Iterator[Sample | Pause]:
+        schedule, assembly, stepping = self.schedule, self.assembly, self.stepping
         while True:
-            stepping.take(assembly.sum_forces(self.subcase, time, last_step, stepping.stable, self.increments))
-            collapsed = stepping.stable < COLLAPSE * stepping.first_stable
-            is_last = time == schedule.end or collapsed or bool(assembly.stopping_parts)
-            is_frame = schedule.reach_frame(time) or is_last
+            time, last_step = self._advance() if self.clock.next_step else (self.clock.time, 0.0)
+            stable, urgent = assembly.sum_forces(
+                self.subcase, time, last_step, stepping.stable, self.increments, urgency(self.increments)
+            )
+            stepping.take(stable)
+            wish, self.wish = END_RUN if self._has_failed() or assembly.stopping_parts else self.wish, 0
+            is_last = time == schedule.end or wish >= END_SUBCASE
+            is_frame = schedule.reach_frame(time) or wish >= FRAME
             is_sample = schedule.reach_sample(time) or is_frame or self.increments % ENERGY_INTERVAL == 0
-            next_step, next_time = (0.0, time) if is_last else schedule.next_step(time, stepping.allowed)
-            self._accelerate(time, last_step, next_step, is_sample)
-            if is_sample and (last_step or starts_with_frame or is_last):
-                yield from self._sample(is_frame, collapsed)
+            is_saved = schedule.reach_checkpoint(time) or is_last
+            due = [watcher for watcher in self.watchers if watcher.is_due(time)]
+            next_step, self.next_time = (0.0, time) if is_last else schedule.next_step(time, stepping.allowed)
+            self._accelerate(Clock(time, last_step, next_step), is_sample or is_saved or bool(urgent or due))
+            if is_sample and (last_step or is_last or not self.index):
+                yield from self._sample(is_frame)
+            for watcher in due:
+                watcher.look()
+            self.has_ended = is_last and (wish == END_RUN or self.index + 1 == len(self.steps))
+            if (is_saved or urgent) and not self.failure:
+                yield Pause(is_saved, urgent)
+                self.stopwatch.lap("output")
             if is_last:
                 return
-            self._move(next_step)
-            time, last_step = next_time, next_step
-            self.increments += 1
-            if stepping.needs_refresh(self.increments):
-                stepping.refresh(self.subcase, self.increments)
-                self.stopwatch.lap("step")
 
-    def _accelerate(self, time: float, last_step: float, next_step: float, is_sample: bool) -> None:
+    def _advance(self) -> tuple[float, float]:
+        """Take the next step, and return the time and that step."""
+        for integrator in self.assembly.integrators:
+            self.inexact_sums += integrator.drift(self.clock.next_step)
+        self.increments += 1
+        self.stopwatch.lap("nodes")
+        if self.stepping.refresh_if_due(self.increments):
+            self.stopwatch.lap("step")
+        return self.next_time, self.clock.next_step
+
+    def _accelerate(self, clock: Clock, is_read: bool) -> None:
+        self.clock, (time, last_step, next_step) = clock, clock
         integrators, has_body_forces = self.assembly.integrators, self.subcase.has_body_forces
-        self.clock = Clock(time, last_step, next_step)
         for integrator in integrators:
-            if is_sample or has_body_forces:
+            if is_read or has_body_forces:
                 integrator.remember()
             integrator.kick(last_step, next_step)
         self.stopwatch.lap("nodes")
@@ -91,47 +133,60 @@ class Solver:
         self.stopwatch.lap("constraints")
         if has_body_forces:
             for integrator in integrators:
-                integrator.add_body_work(share_of_kick(self.clock), last_step, next_step)
+                integrator.add_body_work(share_of_kick(clock), last_step, next_step)
             self.stopwatch.lap("energy")
 
-    def _move(self, step: float) -> None:
-        for integrator in self.assembly.integrators:
-            self.inexact_sums += integrator.drift(step)
-        self.stopwatch.lap("nodes")
+    def _has_failed(self) -> bool:
+        if self.stepping.has_collapsed():
+            self.failure = describe_collapse(self.body)
+        elif self.stepping.scaling and self.stepping.has_runaway_mass():
+            self.failure = describe_runaway_mass(self.stepping.scaling, self.stepping.added_mass)
+        return bool(self.failure)
 
-    def _sample(self, is_frame: bool, collapsed: bool) -> Iterator[Sample]:
-        self._find_kinetic_energy(share_of_kick(self.clock))
+    def _sample(self, is_frame: bool) -> Iterator[Sample]:
+        self.find_kinetic_energy(share_of_kick(self.clock))
         energy = self.energy.sample()
-        unstable = self.energy.has_run_away(energy)
+        if not self.failure and self.energy.has_run_away(energy):
+            self.failure, is_frame = describe_instability(self.body), True
         self.stopwatch.lap("energy")
-        yield Sample(is_frame or unstable, is_frame or unstable or self.increments % ENERGY_INTERVAL == 0, energy)
+        yield Sample(is_frame, is_frame or self.increments % ENERGY_INTERVAL == 0, energy)
         self.stopwatch.lap("output")
-        if collapsed or unstable:
-            describe = describe_collapse if collapsed else describe_instability
-            raise SolutionError(f"At time {self.clock.time:.6g}, increment {self.increments}: {describe(self.body)}")
+        if self.failure:
+            raise SolutionError(f"At time {self.clock.time:.6g}, increment {self.increments}: {self.failure}")
 
-    def _find_kinetic_energy(self, share: float) -> None:
+    def find_kinetic_energy(self, share: float) -> None:
         for integrator in self.assembly.integrators:
             integrator.find_kinetic_energy(share)
 
-    def _begin(self, step: Step) -> None:
-        time = self.clock.time
-        self.clock = Clock(time, 0.0, 0.0)
-        self._schedule = Schedule(step, time, self._has_histories)
-        self.subcase = Subcase(step, self.body, self._amplitudes, self.energy)
-        self.subcase.impose_at_start(time)
-        self.assembly.begin(self.subcase, self._amplitudes, time)
+    def begin(self, index: int, time: float, frequency: float | None = None) -> None:
+        """Take up a subcase. A quasi-static one is rewritten, once its supports give the model a `frequency`."""
+        self.index, self.clock, step = index, Clock(time, 0.0, 0.0), self.steps[index]
+        self._take_up(
+            Subcase(self.quasi_static.at_rest(step) if self.quasi_static else step, self.body, Amplitudes(self._curves))
+        )
         self.stepping.begin(self.subcase, self.increments)
+        if self.quasi_static:
+            step, curves = self.quasi_static.plan(index, time, self.subcase, frequency)
+            self._take_up(Subcase(step, self.body, Amplitudes(curves)))
+            self.stepping.follow(self.subcase)
+        self.schedule = Schedule(step, time, self._has_histories, OVERTIME * step.duration * bool(self.quasi_static))
 
-    def _carry_over_to(self, step: Step) -> None:
+    def _take_up(self, subcase: Subcase) -> None:
+        self.subcase, self.energy.passing = subcase, subcase.energy_sources(self.energy)
+        subcase.impose_at_start(self.clock.time)
+        self.assembly.begin(subcase, self.clock.time)
+
+    def carry_over_to(self, index: int) -> None:
         """A subcase ends with velocities and positions at one instant, so the next starts as a run does.
 
         Where its constraints change a velocity at once, the change in kinetic energy is their work.
         """
-        self._move(0.0)
+        for integrator in self.assembly.integrators:
+            integrator.drift(0.0)
         self.energy.close_subcase()
-        before = self.energy.terms()["kinetic"]
-        self._begin(step)
-        self._find_kinetic_energy(1.0)
-        self.energy.carried["external"] += self.energy.terms()["kinetic"] - before
+        self.find_kinetic_energy(1.0)
+        before, worked = self.energy.terms()["kinetic"], self.energy.carried["external"]
+        self.begin(index, self.clock.time)
+        self.find_kinetic_energy(1.0)
+        self.energy.carried["external"] = worked + (self.energy.terms()["kinetic"] - before)
         self.stopwatch.lap("setup")

@@ -1,5 +1,7 @@
 """The loads and constraints of the subcase that is running."""
 
+from collections.abc import Callable
+
 from pexp.constraints.drive import DriveContext
 from pexp.constraints.prescribed import Prescribed
 from pexp.loads.amplitudes import Amplitudes
@@ -12,30 +14,32 @@ from pexp.solver.energy import EnergyBalance
 class Subcase:
     """`prescribed` has the constraints of each of the body's integrators."""
 
-    def __init__(self, step: Step, body: Body, amplitudes: Amplitudes, energy: EnergyBalance) -> None:
-        self.step, self._amplitudes = step, amplitudes
+    def __init__(self, step: Step, body: Body, amplitudes: Amplitudes) -> None:
+        self.step, self.amplitudes, self._owned = step, amplitudes, body.owned
         body.integrators[0].gravity[:] = 0.0
         self.loads = AppliedLoads(step, body.nodes, amplitudes, body.integrators[0].gravity)
         self.prescribed = []
         for integrator in body.integrators:
-            factors = amplitudes.motion_factors.reshape(-1)
-            context = DriveContext(integrator.freedoms, factors, integrator.gravity, integrator.mass_damping)
+            context = DriveContext(
+                integrator.freedoms, amplitudes.motion_factors.reshape(-1), integrator.gravity, integrator.damping
+            )
             self.prescribed.append(Prescribed(step, integrator.rotational, body.local_axes, context, body.nodes.sink))
         self._constraints = [update for prescribed in self.prescribed for update in prescribed.updates]
         self.projections = [update for prescribed in self.prescribed for update in prescribed.projections]
-        self.has_body_forces = bool(step.gravity or body.integrators[0].mass_damping)
+        self.has_body_forces = bool(step.gravity or body.damping[0])
 
+    def energy_sources(self, energy: EnergyBalance) -> list[Callable[[], None]]:
         external, driven = energy.total("external"), [prescribed.driven for prescribed in self.prescribed]
-        energy.passing += [block.adder(external, "work") for block in self.loads.blocks if len(block)]
-        energy.passing += [block.adder(external, "work", body.owned[block.labels]) for block in driven if len(block)]
+        sources = [block.adder(external, "work") for block in self.loads.blocks if len(block)]
+        return sources + [block.adder(external, "work", self._owned[block.labels]) for block in driven if len(block)]
 
     def impose_at_start(self, time: float) -> None:
-        self._amplitudes.evaluate_motion(time, 0.0, 0.0)
+        self.amplitudes.evaluate_motion(time, 0.0, 0.0)
         for prescribed in self.prescribed:
             prescribed.impose_at_start(time)
 
     def constrain(self, time: float, last_step: float, next_step: float) -> None:
         if self.step.motions or self.step.body_motions:
-            self._amplitudes.evaluate_motion(time, last_step, next_step)
+            self.amplitudes.evaluate_motion(time, last_step, next_step)
         for update in self._constraints:
             update(time, last_step, next_step)

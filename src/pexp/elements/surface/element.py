@@ -68,6 +68,9 @@ class SurfaceElement(Record):
             | ({"total.": TotalStrains} if self.tracks_strain else {})
         )
 
+    def wave_speed(self) -> float:
+        return self.section.law.moduli.wave_speed(self.density)
+
     @inlined
     def first_point(self) -> int:
         return size(SurfaceState) + size(self.form.Forces)

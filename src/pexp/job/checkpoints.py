@@ -1,0 +1,149 @@
+"""A job's checkpoints: which it starts from, and writing more."""
+
+import dataclasses
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pexp
+from pexp.errors import DeckError
+from pexp.job.options import Options
+from pexp.model.model import Model, Restart
+from pexp.model.tree import fingerprint
+from pexp.output.checkpoint_file import is_sound, load_group, read_figures, write_checkpoint
+from pexp.output.checkpoint_index import ENDING, CheckpointIndex, Listed
+from pexp.parallel.communicator import Communicator
+from pexp.solver import snapshot
+from pexp.solver.solver import Solver
+
+
+class Start(NamedTuple):
+    """A sound checkpoint: the job's `own`, to go on from, or that of a RESTARTREAD."""
+
+    path: Path
+    figures: dict[str, Any]
+    own: bool
+
+
+def marks_of(model: Model) -> dict[str, str]:
+    """A job can be resumed if the `whole` model is the same, and be restarted with new subcases if its `structure` is.
+
+    A stored partition serves if `all` is.
+    """
+    bodies = [(body.parts, body.centre, body.inertia) for body in model.rigid_bodies]
+    structure = fingerprint([model.mesh, model.materials, model.parts, model.contact, [list(body) for body in bodies]])
+    restart = model.restart and Restart(model.restart.name, "", "", model.restart.time)
+    controls = dataclasses.replace(model.controls, checkpoint_seconds=0.0)
+    steps = [dataclasses.replace(step, label="", checkpoints=1, keep=-1) for step in model.steps]
+    actions = [steps, model.amplitudes, model.initial_conditions, model.rigid_bodies, controls, restart]
+    whole = fingerprint([structure, actions, model.fields, model.histories, model.monitors])
+    rest = [
+        model.controls.checkpoint_seconds,
+        [[step.checkpoints, step.keep] for step in model.steps],
+        pexp.__version__,
+    ]
+    return {"structure": structure, "whole": whole, "all": fingerprint([whole, rest])}
+
+
+class Checkpoints:
+    """`choose` is for the root alone; every rank calls the other methods together."""
+
+    def __init__(self, options: Options, communicator: Communicator) -> None:
+        self._options, self._communicator = options, communicator
+        self._candidates: list[Path] = []
+        self._own, self.marks = True, dict[str, str]()
+
+    def choose(self, model: Model) -> None:
+        """List the checkpoints that the job may start from, best first. Nothing is written."""
+        options, self.marks = self._options, marks_of(model)
+        self._index = index = CheckpointIndex(options.stem)
+        if options.resume and index.listed:
+            self._candidates = [index.path_of(listed) for listed in reversed(index.listed)]
+        elif index.listed and index.status == "running" and not options.overwrite and not options.check:
+            raise DeckError(
+                f"{index.path}: an unfinished run has a checkpoint here. Give --resume to go on with it, or --overwrite."
+            )
+        elif model.restart:
+            self._own, self._candidates = False, self._of_restart(model.restart)
+
+    def _of_restart(self, restart: Restart) -> list[Path]:
+        paths = [folder / restart.name for folder in (Path(restart.folder), self._options.stem.parent)]
+        path = next((path for path in paths if path.is_file()), None)
+        if path is None:
+            raise DeckError(
+                f"{restart.place}: there is no such file beside the deck or in the output folder. Check its name."
+            )
+        if path.resolve() == self._index.path.resolve():
+            raise DeckError(f"{restart.place}: these are the job's own checkpoints. Rename the deck, or give --resume.")
+        index = CheckpointIndex(path.with_name(path.name.removesuffix(ENDING)))
+        listed = index.listed[::-1]
+        if restart.time is not None:
+            nearest = sorted(listed, key=lambda each: abs(each.time - restart.time))[:1]  # type: ignore[operator]
+            listed = [
+                each
+                for each in nearest
+                if abs(each.time - restart.time) <= max(2.0 / (each.increment or 1), 1e-3) * each.time
+            ]
+        if not listed:
+            times = ", ".join(f"{each.time:g}" for each in index.listed) or "no time"
+            raise DeckError(
+                f"{restart.place}: it has checkpoints at {times}. Give one of those as RTIME, or none for the last."
+            )
+        return [index.path_of(each) for each in listed]
+
+    def find_start(self) -> tuple[Start | None, list[str]]:
+        """The best sound checkpoint, and warnings of those that are not."""
+        communicator, warnings = self._communicator, list[str]()
+        candidates, own, self.marks = communicator.broadcast((self._candidates, self._own, self.marks))
+        for path in candidates:
+            figures = communicator.on_root(lambda path=path: read_figures(path))  # type: ignore[misc]
+            if figures and is_sound(communicator, path, figures):
+                if figures["marks"]["whole" if own else "structure"] != self.marks["whole" if own else "structure"]:
+                    remedy = (
+                        "Restore the deck and its flags, or start again with --overwrite."
+                        if own
+                        else "Only the subcases may differ."
+                    )
+                    raise DeckError(f"{path}: the model has changed since this checkpoint was written. {remedy}")
+                return Start(path, figures, own), warnings
+            warnings.append(f"The checkpoint {path} is damaged or missing, so the run falls back to the one before.")
+        if candidates:
+            remedy = " Start again with --overwrite." * own
+            raise DeckError(
+                f"{candidates[0]}: this checkpoint is damaged or missing, and there is no sound one before it.{remedy}"
+            )
+        return None, warnings
+
+    def drop_after(self, start: Start | None) -> None:
+        """For the root: forget all checkpoints of this job but those up to the one that it resumes."""
+        paths = list(map(self._index.path_of, self._index.listed))
+        self._index.replace(self._index.listed[: paths.index(start.path) + 1] if start and start.own else [], "running")
+
+    def restore(self, solver: Solver, start: Start) -> list[str]:
+        """Returns warnings."""
+        missing: list[str] = []
+        snapshot.restore(
+            solver,
+            start.figures,
+            lambda group: missing.extend(load_group(self._communicator, start.path, group)),
+            start.own,
+        )
+        return ["The first run did not ask for STRAIN, so strains count from the restart."] * any(
+            "/total." in name for name in missing
+        )
+
+    def write(self, solver: Solver, is_scheduled: bool, more: dict[str, Any]) -> None:
+        step = solver.steps[solver.index]
+
+        def name() -> str:
+            self._index.folder.mkdir(exist_ok=True)
+            return self._index.new_name()
+
+        listed = Listed(
+            self._communicator.on_root(name), solver.clock.time, solver.increments, step.id, int(is_scheduled)
+        )
+        figures = snapshot.figures(solver) | more | {"marks": self.marks, "listed": list(listed)}
+        write_checkpoint(self._communicator, self._options.stem.parent / listed.file, snapshot.groups(solver), figures)
+        self._communicator.on_root(lambda: self._index.add(listed, step.keep))
+
+    def close(self, status: str) -> None:
+        self._communicator.on_root(lambda: self._index.replace(self._index.listed, status))

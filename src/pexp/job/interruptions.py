@@ -1,0 +1,49 @@
+"""The reasons for which a job pauses that lie outside its model: signals, the wall clock, and a count of increments."""
+
+import math
+import signal
+from time import monotonic
+from typing import Any
+
+from pexp.job.options import Options
+from pexp.parallel import launch
+
+_POLL = 0.1  # seconds between looks for a request from `pexp -n`
+
+
+class Interruptions:
+    """Made as early as can be, since the wall limit counts from then. `reason` is why this rank wants to stop."""
+
+    def __init__(self) -> None:
+        self._started = self._saved = self._polled = monotonic()
+        self._deadline = self._interval = self._last_increment = math.inf
+        self._saving_took, self.reason = 0.0, ""
+
+    def catch_signals(self) -> None:
+        for number in launch.STOP_SIGNALS:
+            signal.signal(number, self._on_signal)
+
+    def _on_signal(self, number: int, _: Any) -> None:
+        self.reason = f"the signal {signal.Signals(number).name}"
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # a second Ctrl-C does not wait
+
+    def set_limits(self, options: Options, checkpoint_seconds: float, increment: int) -> None:
+        self._deadline = self._started + (math.inf if options.wall_limit is None else options.wall_limit)
+        self._last_increment = increment + (options.max_increments or math.inf)
+        self._interval, self._saved = checkpoint_seconds or math.inf, monotonic()
+
+    def wants_stop(self, increment: int) -> bool:
+        now = monotonic()
+        if increment >= self._last_increment:
+            self.reason = "--max-increments"
+        elif now + 2.0 * self._saving_took > self._deadline:
+            self.reason = "--wall-limit"
+        elif now > self._polled + _POLL:
+            self._polled, self.reason = now, self.reason or "a signal" * launch.is_asked_to_stop()
+        return bool(self.reason)
+
+    def wants_checkpoint(self) -> bool:
+        return monotonic() > self._saved + self._interval
+
+    def note_saving(self, seconds: float) -> None:
+        self._saved, self._saving_took = monotonic(), seconds

@@ -1,0 +1,102 @@
+"""What a job says: in its log, on the console, and as the warnings of its summary."""
+
+import math
+from datetime import datetime
+from pathlib import Path
+
+import pexp
+from pexp.model.model import Model
+from pexp.output import log
+from pexp.output.console import Console
+from pexp.solver.solver import Sample, Solver
+from pexp.solver.survey import critical_elements
+
+_TOLERATED_ERROR = 0.05  # in the energy balance, before the run ends with a warning
+_TOLERATED_MASS = 0.05
+_TOLERATED_INCREMENTS = 1e8
+
+
+class Reporter:
+    """Every rank calls the methods that take the solver together; the others are the root's."""
+
+    def __init__(self, console: Console) -> None:
+        self.console, self.log, self.warnings = console, log.Log(None), list[str]()
+        self._error = 0.0
+
+    def open(self, path: Path, deck: Path, model: Model, appends: bool) -> None:
+        self.log = log.Log(path, appends)
+        self.log.write(f"pexp {pexp.__version__}, log format {log.FORMAT_VERSION}, {datetime.now():%Y-%m-%d %H:%M:%S}")
+        self.log.write(f"Deck: {deck}\n{log.describe_input(model)}")
+
+    def tell(self, text: str) -> None:
+        self.log.write(f"\n{text}")
+        self.console.say(text)
+
+    def warn(self, *texts: str) -> None:
+        for text in texts:
+            self.warnings += [text] * (text not in self.warnings)
+            self.tell(f"Warning: {text}")
+
+    def start(self, solver: Solver, is_check: bool) -> None:
+        body, stepping, ranks = solver.body, solver.stepping, solver.communicator.size
+        text = log.describe_survey(body.survey) + (
+            log.describe_gains(stepping.scaling.gains()) if stepping.scaling else ""
+        )
+        self.tell(text) if is_check else self.log.write(text)
+        self.warn(*log.describe_overlaps(solver))
+        size = f"{body.grid_count} grids and {body.element_count} elements on {ranks} rank{'s' * (ranks > 1)}"
+        self.tell(f"{size}; the first step is {solver.initial_step:.4g}")
+        duration = solver.subcase.step.duration if solver.quasi_static else sum(step.duration for step in solver.steps)
+        if solver.quasi_static:
+            self.tell(
+                f"Quasi-static: the lowest frequency is taken as {solver.quasi_static.frequency / math.tau:.4g}, and the ramp as {duration:.4g}"
+            )
+        if duration > _TOLERATED_INCREMENTS * solver.initial_step:
+            self.warn(
+                f"The run will take about {duration / solver.initial_step:.2g} increments. Check the units and the critical elements."
+            )
+        if stepping.fixed > stepping.stable:
+            self.warn(f"The fixed step is above the stable one, {stepping.stable:.4g}. The solution will be unstable.")
+
+    def sample(self, solver: Solver, sample: Sample) -> None:
+        time, self._error, schedule = solver.clock.time, sample.energy["error"], solver.schedule
+        if sample.is_balance:
+            self.log.write_balance(solver.increments, time, solver.stepping.allowed, sample.energy)
+        if (
+            sample.is_frame
+            and time > schedule.start
+            and (schedule.frame % (1 + schedule.last_frame // 20) == 0 or not solver.clock.next_step)
+        ):
+            self.log.write(log.describe_critical(critical_elements(solver.communicator, solver.body.blocks)))
+        lengths = [1.0 if solver.quasi_static else step.duration for step in solver.steps]
+        done = min((time - schedule.start) / (schedule.regular_end - schedule.start), 1.0) * lengths[solver.index]
+        self.console.progress(
+            (sum(lengths[: solver.index]) + done) / sum(lengths), solver.increments, time, self._error
+        )
+
+    def pass_on_news(self, solver: Solver) -> None:
+        while solver.news:
+            text, is_warning = solver.news.pop(0)
+            self.warn(text) if is_warning else self.tell(text)
+
+    def end(self, solver: Solver) -> None:
+        self.pass_on_news(solver)
+        for part in solver.assembly.stopping_parts:
+            self.tell(f"Part {part} has lost the elements that its DELSTOP allows, so the run ends.")
+        stepping = solver.stepping
+        if stepping.scaling and stepping.added_mass > stepping.first_added_mass:
+            self.log.write(log.describe_gains(stepping.scaling.gains()))
+        if (
+            stepping.scaling
+            and not solver.quasi_static
+            and stepping.added_mass > _TOLERATED_MASS * stepping.scaling.true_mass
+        ):
+            self.warn(
+                f"Mass scaling has added {stepping.added_mass / stepping.scaling.true_mass:.0%} to the mass, which changes the dynamics."
+            )
+        if abs(self._error) > _TOLERATED_ERROR:
+            self.warn(
+                f"The energy balance is off by {self._error:.1%}. Refine the mesh, or apply the loads more gently."
+            )
+        if solver.communicator.largest(solver.inexact_sums):
+            self.warn("Forces jumped to many times an element's stiffness. The last digits may vary with the ranks.")

@@ -1,0 +1,85 @@
+"""Adding mass to the elements that set the step (Autodesk Explicit User's Manual, 4)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pexp.arrays import Floats
+from pexp.parallel.sums import sums_by_key
+from pexp.solver.body import Body
+
+_BISECTIONS = 40
+
+
+class Gain(NamedTuple):
+    part: int
+    elements: int
+    mass: float
+    percent: float
+
+
+class MassScaling:
+    """Every rank calls each method together. `own_steps` are the elements' own stable steps, block by block."""
+
+    def __init__(self, body: Body, stiffness_damping: float) -> None:
+        self._body, self._beta = body, stiffness_damping
+        self._first = [block.read("mass") for block in body.blocks]
+        self.first_nodal_mass = body.integrators[0].mass(np.arange(len(body.owned)))
+        self._parts = [part for part in body.survey.parts if part.stable_step]
+        ids = [part.id for part in self._parts]
+        self._keys = np.concatenate([np.zeros(0, int), *(np.searchsorted(ids, block.parts()) for block in body.blocks)])
+        self.true_mass = sum(part.mass for part in self._parts)
+
+    def _raised(self, own_steps: list[Floats], step: float) -> list[Floats]:
+        """The masses with which no element's step is below `step`. With Rayleigh's beta, mass goes as dt (dt + 2 beta)."""
+        factors = (step * (step + 2 * self._beta) / (own * (own + 2 * self._beta)) for own in own_steps)
+        return [
+            block.read("mass") * np.fmax(factor, 1.0) for block, factor in zip(self._body.blocks, factors, strict=True)
+        ]
+
+    def gains(self, masses: list[Floats] | None = None) -> list[Gain]:
+        masses = masses or [block.read("mass") for block in self._body.blocks]
+        added = np.concatenate([np.zeros(0), *(mass - first for mass, first in zip(masses, self._first, strict=True))])
+        sums = sums_by_key(self._body.communicator, self._keys, np.column_stack([added > 0.0, added]), len(self._parts))
+        return [
+            Gain(part.id, int(count), mass, 100 * mass / part.mass)
+            for part, (count, mass) in zip(self._parts, sums.tolist(), strict=True)
+        ]
+
+    def affordable_step(self, own_steps: list[Floats], low: float, high: float, percent: float) -> float:
+        """The longest step up to `high` to which elements can be raised before some part gains `percent`."""
+
+        def is_affordable(step: float) -> bool:
+            return max(gain.percent for gain in self.gains(self._raised(own_steps, step))) <= percent
+
+        if is_affordable(high):
+            return high
+        for _ in range(_BISECTIONS):
+            middle = (low * high) ** 0.5
+            low, high = (middle, high) if is_affordable(middle) else (low, middle)
+        return low
+
+    def raise_to(self, own_steps: list[Floats], step: float) -> list[Floats]:
+        """Returns what each node has gained, of mass and of rotary inertia."""
+        body, gained = self._body, []
+        masses = self._raised(own_steps, step)
+        for block, mass in zip(body.blocks, masses, strict=True):
+            block.write("mass", mass)
+        gyrations = [block.read("gyration") if "gyration" in block.layout else 0.0 for block in body.blocks]
+        inertias = [mass * gyration for mass, gyration in zip(masses, gyrations, strict=True)]
+        for integrator, values in zip(body.integrators, (masses, inertias), strict=False):
+            nodes = np.arange(integrator.freedoms.count)
+            before = integrator.mass(nodes)
+            integrator.set_mass(body.lump(values))
+            gained.append(integrator.mass(nodes) - before)
+        return gained
+
+    def heaviest(self, count: int = 5) -> list[int]:
+        """The ids of the elements whose mass has grown by the largest factor."""
+        found: list[tuple[float, int]] = []
+        for block, first in zip(self._body.blocks, self._first, strict=True):
+            factors = block.read("mass") / first
+            worst = np.lexsort((block.ids, -factors))[:count]
+            found += zip((-factors[worst]).tolist(), block.ids[worst].tolist(), strict=True)
+        everywhere = sorted(pair for some in self._body.communicator.allgather(found) for pair in some)
+        return [id for negated, id in everywhere[:count] if negated < -1.0]

@@ -1,0 +1,44 @@
+"""One result at some grids, elements or rigid bodies."""
+
+import numpy as np
+
+from pexp.arrays import Floats, Integers
+from pexp.model.requests import ELEMENT_RESULTS, NODAL_RESULTS, TENSOR, History
+from pexp.solver.readings import ElementReader, NodalReader
+from pexp.solver.solver import Solver
+
+_SQUARE = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]  # a symmetric tensor's components as a matrix
+
+
+class Probe:
+    """This rank's share of a request. `places` says where its grids or elements stand among the request's."""
+
+    def __init__(self, solver: Solver, request: History) -> None:
+        self.request, body, nodal = request, solver.body, NodalReader(solver)
+        if request.of_bodies:
+            self.kind, self._names = "rigid", NODAL_RESULTS[request.result]
+            ids = request.ids[: int(solver.communicator.is_root)]
+            self._read = lambda: nodal.read_body(request.result, request.ids[0])[None][: len(ids)]
+        elif request.result in NODAL_RESULTS:
+            self.kind, self._names = "grid", NODAL_RESULTS[request.result]
+            nodes = np.flatnonzero(body.owned & np.isin(body.grid_ids, request.ids))
+            ids, self._read = body.grid_ids[nodes], lambda: nodal.read(request.result, nodes)
+        else:
+            self.kind, self._names = "element", ELEMENT_RESULTS[request.result] or ("",)
+            elements = ElementReader(solver, request.ids)
+            ids, self._read = elements.ids(), lambda: elements.read(request.result)
+        self.places: Integers = np.searchsorted(request.ids, ids)
+        self._components = request.components or list(range(len(self._names)))
+        self.component_names = [self._names[component] for component in self._components]
+
+    def read(self) -> Floats:
+        """(grids or elements, components). Products are summed by hand: BLAS may round by an array's length."""
+        values = self._read().reshape(len(self.places), len(self._names))
+        if self.request.axes is not None:
+            axes = np.array(self.request.axes)
+            if self.kind != "element":
+                values = (axes * values[:, None]).sum(axis=2)
+            elif self._names == TENSOR:
+                half = (axes[:, None] * values[:, None, _SQUARE]).sum(axis=3)
+                values = (half[:, :, None] * axes).sum(axis=3)[:, (0, 1, 2, 0, 1, 2), (0, 1, 2, 1, 2, 0)]
+        return values[:, self._components]

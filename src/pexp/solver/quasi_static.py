@@ -1,0 +1,155 @@
+"""Turning a subcase into a slow one: its loads come on smoothly over some periods of the model, under damping."""
+
+import dataclasses
+import functools
+import math
+from typing import Any
+
+import numpy as np
+
+from pexp.arrays import Floats, Integers
+from pexp.model.model import Model
+from pexp.model.parts import Curve
+from pexp.model.steps import NodalLoad, Step
+from pexp.solver.assembly import Assembly
+from pexp.solver.frequency import frequency_under
+from pexp.solver.integrator import Integrator
+from pexp.solver.stepping import Stepping
+from pexp.solver.subcase import Subcase
+
+OVERTIME = 12.0  # ramps, that a subcase may take to settle
+_PERIODS = 5.0
+_FEWEST_INCREMENTS = 2000  # in a ramp, so that large strains come in small steps
+_SHARES = np.linspace(0.0, 1.0, 2001)
+_RAMP = _SHARES**3 * (10 - 15 * _SHARES + 6 * _SHARES**2)
+
+
+class QuasiStatic:
+    """The deck's time becomes a measure of progress: it runs through each subcase's duration, or 1, during the ramp.
+
+    What was on at the subcase's start fades as the ramp rises, and what is to be on takes its place.
+    """
+
+    def __init__(self, model: Model, assembly: Assembly, stepping: Stepping) -> None:
+        self._steps, self._curves, self._assembly, self._stepping = model.steps, model.amplitudes, assembly, stepping
+        self._times = np.cumsum([0.0, *(step.duration or 1.0 for step in model.steps)])
+        self.frequency = 0.0
+
+    def at_rest(self, step: Step) -> Step:
+        """The subcase with its prescribed motions standing still."""
+        still = {
+            name: [dataclasses.replace(m, values=0.0 * m.values, kind="velocity") for m in getattr(step, name)]
+            for name in ("motions", "body_motions")
+        }
+        return dataclasses.replace(step, duration=step.duration or 1.0, **still)  # type: ignore[arg-type]
+
+    def plan(self, index: int, time: float, subcase: Subcase, frequency: float | None) -> tuple[Step, list[Curve]]:
+        """`subcase` is the one `at_rest`. Also sets the damping, to critical."""
+        step, first, last = self._steps[index], self._times[index], self._times[index + 1]
+        self.frequency = frequency or self._find_frequency(subcase, first, last)
+        duration = _PERIODS * 2 * math.pi / self.frequency
+        self._assembly.body.damping[0] = 2.0 * self.frequency
+        deck_times, count = first + (last - first) * _RAMP, len(self._curves)
+        at_start = [np.interp(first, curve.x, curve.y) for curve in self._curves]
+        rising = [
+            np.interp(deck_times, c.x, c.y) - a * (1 - _RAMP) for c, a in zip(self._curves, at_start, strict=True)
+        ]
+        values = [*rising, *(start * (1 - _RAMP) for start in at_start), 1 - _RAMP, np.ones(len(_RAMP))]
+        before = self._steps[index - 1] if index else Step(0, 0.0, 0.0)
+        loads, gravity = (
+            getattr(step, name)
+            + [dataclasses.replace(load, amplitude=count + load.amplitude) for load in getattr(before, name)]
+            for name in ("loads", "gravity")
+        )
+        loads += [load for each in gravity for load in self._unweighting(each)]
+
+        def as_displacements(motions: list[Any], items: str, integrators: list[Integrator]) -> list[Any]:
+            result, taken = [], np.zeros((integrators[0].freedoms.count, 6), bool)
+            for motion in motions:
+                which, amplitude = getattr(motion, items), motion.amplitude
+                if motion.kind != "displacement":
+                    rates, amplitude = (
+                        np.interp(deck_times, self._curves[amplitude].x, self._curves[amplitude].y),
+                        len(values),
+                    )
+                    values.append(
+                        _integral(_integral(rates, deck_times) if motion.kind == "acceleration" else rates, deck_times)
+                    )
+                start = (
+                    self._displacements(integrators, which, motion.components, items == "nodes")
+                    * ~taken[which, motion.components]
+                )
+                taken[which, motion.components] = True
+                moved = dataclasses.replace(motion, kind="displacement", amplitude=amplitude)
+                result += [
+                    moved,
+                    dataclasses.replace(moved, values=start, amplitude=2 * count + (motion.kind != "displacement")),
+                ]
+            return result
+
+        rigid, frames = self._assembly.rigid, step.duration / step.frame_interval if step.duration else 10
+        slow = dataclasses.replace(
+            step, duration=duration, frame_interval=duration / frames, loads=loads, gravity=gravity
+        )
+        slow.motions = as_displacements(step.motions, "nodes", self._assembly.body.integrators)
+        slow.body_motions = as_displacements(step.body_motions, "bodies", rigid.integrators) if rigid else []
+        return slow, [Curve(time + duration * _SHARES, some) for some in values]
+
+    def _displacements(
+        self, integrators: list[Integrator], items: Integers, components: Integers, are_nodes: bool
+    ) -> Floats:
+        vectors = np.array([each.freedoms.displacement[items, :3] for each in (integrators[0], integrators[-1])])
+        axes = self._assembly.body.local_axes.of(items) if are_nodes else np.tile(np.eye(3), (len(items), 1, 1))
+        rows = np.arange(len(items))
+        return (vectors[components // 3, rows] * axes[rows, components % 3]).sum(axis=1)
+
+    def _unweighting(self, gravity: Any) -> list[NodalLoad]:
+        """Mass that was added for speed has no weight."""
+        body, scaling = self._assembly.body, self._stepping.scaling
+        if scaling is None:
+            return []
+        added = body.integrators[0].mass(np.arange(len(body.owned))) - scaling.first_nodal_mass
+        nodes = np.flatnonzero((added > 0.0) & body.owned & ~body.is_rigid)
+        return [
+            NodalLoad(
+                nodes[:, None],
+                -added[nodes, None] * gravity.acceleration,
+                gravity.amplitude,
+                origin=body.node_rows[nodes],
+            )
+        ]
+
+    def _find_frequency(self, subcase: Subcase, first: float, last: float) -> float:
+        """Under the subcase's loads; failing that, under a sideways weight; failing that, from a wave's crossing time."""
+        body, stable = self._assembly.body, self._stepping.stable
+        subcase.loads.apply(first + 0.9 * (last - first), 0.0)
+        loaded, weighted = [], []
+        for integrator in body.integrators:
+            count, freedoms = integrator.freedoms.count, integrator.freedoms
+            terms = (functools.partial(subcase.loads.terms, integrator.rotational, axis) for axis in range(3))
+            forces, moves = (
+                np.stack([body.halo.total(some)[:count] for some in terms], axis=1),
+                freedoms.inverse_mass[:count, None],
+            )
+            loaded.append(forces * moves + (moves > 0.0) * integrator.gravity[:3])
+            weighted.append((moves > 0.0) * np.array([0.6, 0.5, 0.7]) * (not integrator.rotational))
+        body.drop_forces()
+        highest = _PERIODS * 2 * math.pi / (_FEWEST_INCREMENTS * stable)
+        for accelerations in (loaded, weighted) if body.blocks else ():
+            if found := frequency_under(
+                self._stepping.mesh_step.lanczos, body, accelerations, subcase.projections, stable
+            ):
+                return min(found, highest)
+        points = body.nodes.position[: len(body.owned), :3]
+        extent = max(
+            body.communicator.largest(axis.max(initial=-np.inf)) + body.communicator.largest(-axis.min(initial=np.inf))
+            for axis in points.T
+        )
+        speeds = [
+            part.length.mean / part.stable_step.mean for part in body.survey.parts if part.length and part.stable_step
+        ]
+        return min(0.1 * min(speeds, default=math.inf) / extent, highest)
+
+
+def _integral(values: Floats, times: Floats) -> Floats:
+    return np.append(0.0, np.cumsum(0.5 * (values[1:] + values[:-1]) * np.diff(times)))
