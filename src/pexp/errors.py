@@ -24,6 +24,6 @@ class FileError(OSError):
 
     @classmethod
     def because_of(cls, error: OSError) -> "FileError":
-        where = f"{error.filename}: " if error.filename else ""
+        where = f"{str(error.filename).removesuffix('.draft')}: " if error.filename else ""
         reason = os.strerror(error.errno) if error.errno else str(error)
         return cls(f"{where}{reason}. Check the folder's free space and permissions; what was written is intact.")

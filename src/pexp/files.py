@@ -1,6 +1,7 @@
 """Writing a file so that it is either whole or as it was."""
 
 import contextlib
+import io
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -27,8 +28,6 @@ def replacing(path: Path, durable: bool = False) -> Iterator[Path]:
         if durable:
             synchronize(draft)
         draft.replace(path)
-    except RuntimeError as error:  # how h5py reports some failed writes
-        raise OSError(f"{path}: could not be written ({str(error).split(' (')[0]})") from error
     except OSError as error:
         raise (OSError(error.errno, error.strerror, str(path)) if error.errno else error) from None
     finally:
@@ -40,6 +39,40 @@ def synchronize(path: Path) -> None:
         os.fsync(file.fileno())
 
 
-def open_hdf5(path: Path, mode: str = "r") -> Any:
+class _PatientFile(io.FileIO):
+    """Keeps a failed write to itself. HDF5 cannot recover from one: it floods the terminal, and may crash."""
+
+    failure: OSError | None = None
+
+    def write(self, content: Any) -> int:
+        rest = memoryview(content).cast("B")
+        size = len(rest)
+        try:
+            while rest and not self.failure:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self.failure = error
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self.failure = error
+            return size or 0
+
+
+@contextlib.contextmanager
+def open_hdf5(path: Path, mode: str = "r") -> Iterator[Any]:
     """HDF5's own locks fail on many cluster file systems, and no file here is changed once it has its name."""
-    return h5py.File(path, mode, locking=False)
+    if mode == "r":
+        with h5py.File(path, mode, locking=False) as file:
+            yield file
+        return
+    with _PatientFile(path, "w+" if mode == "w" else mode) as stream:
+        try:
+            with h5py.File(stream, mode) as file:
+                yield file
+        finally:
+            if stream.failure:
+                raise OSError(stream.failure.errno, stream.failure.strerror, str(path))

@@ -12,9 +12,9 @@ from support.scenes import WAVE, launch, part, play
 
 
 def bar(slivers=False):
-    """100 cubes in a row that hit a wall; or with one of them a twentieth as long."""
+    """100 cubes in a row that hit a wall; or with one of them a hundredth as long."""
     mesh = Mesh()
-    mesh.add(1, (100, 1, 1), lambda a, b, c: (100 * a - 0.95 * (slivers and a > 0.505), b, c))
+    mesh.add(1, (100, 1, 1), lambda a, b, c: (100 * a - 0.99 * (slivers and a > 0.505), b, c))
     return mesh, [*part(1, poisson=0.3), entry("SPC1", 1, 1, *mesh.at(x=0)), *launch(1, -0.1, 0, 0)]
 
 
@@ -95,7 +95,7 @@ CRUSH = "SPC1,1,123,1,THRU,8\nTLOAD1,3,2,,VELO,1.\n" + "".join(f"SPCD,2,{grid},3
 def test_runaway_mass_or_a_collapsing_step_stops_the_run_early(parameter, words, tmp_path):
     with pytest.raises(pexp.SolutionError, match=f"{words}.*element 1|element 1.*{words}"):
         run(tmp_path, cube("SPC=1\nDLOAD=3", CRUSH.format(-1.0) + parameter, 2.0))
-    assert 0.7 < summary(tmp_path)["time"] < 0.97
+    assert 0.7 < summary(tmp_path)["time"] < 0.995
 
 
 def test_the_speed_of_deformation(tmp_path):

@@ -1,6 +1,6 @@
 """The supports and prescribed motions of one subcase on one rank."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -20,10 +20,19 @@ class Prescribed:
     """The constraints on the translations (components 0 to 2) or on the rotations (3 to 5) of the nodes.
 
     A node with any prescribed motion is in the block `driven`; one with supports alone is in `supported`.
-    Both label a node by its index on this rank.
+    Both label a node by its index on this rank. `largest` gives a number's maximum over the ranks, whose
+    blocks must have one layout for a checkpoint.
     """
 
-    def __init__(self, step: Step, rotational: bool, local_axes: LocalAxes, context: DriveContext, sink: int) -> None:
+    def __init__(
+        self,
+        step: Step,
+        rotational: bool,
+        local_axes: LocalAxes,
+        context: DriveContext,
+        sink: int,
+        largest: Callable[[float], float] = float,
+    ) -> None:
         self._freedoms = context.freedoms
         first, count = 3 * rotational, context.freedoms.count
         conditions = np.full((count, 3), _FREE, np.int8)
@@ -42,6 +51,9 @@ class Prescribed:
 
         axes = local_axes.of(driven)
         vectors, factors = _terms(motions, driven, axes)
+        for _ in range(len(factors), int(largest(len(factors)))):
+            vectors.append(np.zeros((len(driven), 3)))
+            factors.append(np.zeros(len(driven)))
         sections = {"": DriveState} | {f"term{k}.": Term for k in range(len(factors))}
         self.driven = Block([Drive(len(factors))], sections, driven[:, None], driven, sink)
         for name, condition in {"free": _FREE, "placed": 0, "accelerated": 2}.items():

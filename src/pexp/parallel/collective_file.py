@@ -69,15 +69,8 @@ def write_collectively(
     with communicator.together(), contextlib.ExitStack() as naming:
         if communicator.is_root:
             naming.enter_context(replacing(path, durable=seal is not None))
-        offsets = communicator.on_root(lambda: _lay_out_or_say(path, datasets, attributes))
+        offsets = communicator.on_root(lambda: _lay_out(draft_of(path), datasets, attributes))
         with communicator.together():
             communicator.write_together(str(draft_of(path)), slabs(offsets))
         if seal:
             seal(draft_of(path))
-
-
-def _lay_out_or_say(path: Path, datasets: dict[str, Dataset], attributes: dict[str, Any]) -> list[int]:
-    try:
-        return _lay_out(draft_of(path), datasets, attributes)
-    except (OSError, RuntimeError) as error:
-        raise OSError(getattr(error, "errno", None) or 28, "", str(path)) from error

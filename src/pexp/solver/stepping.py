@@ -18,7 +18,7 @@ _CONTACT_SAFETY = 0.98  # less is needed beside contact's share, which is itself
 _REFRESH_INTERVAL = 5000  # increments between estimates of the mesh's step, unless it falls
 _FASTEST_GROWTH = 1.05  # in an increment, once elements have been deleted
 _FIRST_MARGIN, _LATER_MARGIN = 1.01, 1.06  # by which mass scaling overshoots, so that it is seldom needed again
-_SCALING_ROUNDS = 6
+_SCALING_ROUNDS = 8
 _QUASI_STATIC_PERCENT = 100.0  # where inertia does not matter, a part may double its mass
 
 
@@ -129,15 +129,18 @@ class Stepping:
         self.wanted = self._factor * self.stable / _LATER_MARGIN * bool(self._controls.mass_percent)
 
     def _add_mass(self, increment: int, margin: float, is_due: bool = False) -> None:
-        """The mesh's step is longer than its elements' own, by a ratio that changes with the masses: so in rounds."""
+        """The mesh's step is longer than its elements' own, and the squares of the two go together: so by secants."""
         needed, percent, scaling = self.wanted / self._factor, self._controls.mass_percent, self.scaling
         if scaling is None or not (is_due or 0.0 < self.stable < needed):
             return
-        for remaining in range(_SCALING_ROUNDS, 0, -1):
+        last = (0.0, 0.0)
+        for _ in range(_SCALING_ROUNDS):
             if not 0.0 < self.stable < needed * margin**0.5:
                 return
             own_steps, smallest = self.mesh_step.own_steps()
-            step = margin * needed * (smallest / self.stable if remaining > 1 else max(smallest / self.stable, 1.0))
+            slope = max(self.stable**2 - last[1], 1e-9 * needed**2) / max(smallest**2 - last[0], 1e-9 * needed**2)
+            step = math.sqrt(smallest**2 + ((margin * needed) ** 2 - self.stable**2) / slope)
+            step, last = min(step, margin * needed * max(smallest / self.stable, 1.0)), (smallest**2, self.stable**2)
             affordable = scaling.affordable_step(own_steps, smallest, step, percent) if percent else step
             self._raise(scaling, own_steps, affordable, increment)
             if affordable < step:

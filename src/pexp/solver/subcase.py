@@ -23,7 +23,11 @@ class Subcase:
             context = DriveContext(
                 integrator.freedoms, amplitudes.motion_factors.reshape(-1), integrator.gravity, integrator.damping
             )
-            self.prescribed.append(Prescribed(step, integrator.rotational, body.local_axes, context, body.nodes.sink))
+            self.prescribed.append(
+                Prescribed(
+                    step, integrator.rotational, body.local_axes, context, body.nodes.sink, body.communicator.largest
+                )
+            )
         self._constraints = [update for prescribed in self.prescribed for update in prescribed.updates]
         self.projections = [update for prescribed in self.prescribed for update in prescribed.projections]
         self.has_body_forces = bool(step.gravity or body.damping[0])
