@@ -41,6 +41,7 @@ MODELS: dict[str, Callable[[], str]] = {
     "triangles": lambda: in_triangles(shells("PHYSICAL", 200)),
     "membrane": lambda: shells("PHYSICAL", bending=""),
     "plane-strain": lambda: shells("PHYSICAL", bending="-1"),
+    "tube": lambda: models.tube(20),
     "million": lambda: models.block(100, 7.5e-6),
     "small": lambda: solid_problems.beam(1e4, duration=0.3, frames=1).replace("XYPLOT", "$"),
 }
@@ -78,12 +79,13 @@ def main() -> None:
         best = min(runs, key=lambda summary: summary["seconds"]["loop"])
         seconds, elements = best["seconds"], best["elements"]
         cost = 1e9 * seconds["loop"] / (elements * best["increments"])
-        print(
-            f"| {name} | {elements} | {best['increments']} | {best['initial_time_step']:.3e} | {cost:.0f} "
-            f"| {cost / min(yardsticks):.2f} | {(sum(best['loop_memory_bytes']) - idle) / elements:.0f} | {seconds['loop']:.2f} "
-            f"| {seconds['setup']:.1f} | {min(run['wall'] for run in runs):.1f} | {seconds['contact'] / seconds['loop']:.0%} |",
-            flush=True,
-        )
+        cells = [name, elements, best["increments"], f"{best['initial_time_step']:.3e}", f"{cost:.0f}"]
+        cells += [
+            f"{cost / min(yardsticks):.2f}",
+            (min(sum(run["loop_memory_bytes"]) for run in runs) - idle) // elements,
+        ]
+        cells += [f"{seconds['loop']:.2f}", f"{seconds['setup']:.1f}", f"{min(run['wall'] for run in runs):.1f}"]
+        print("| " + " | ".join(map(str, cells)) + f" | {seconds['contact'] / seconds['loop']:.0%} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
-"""Draws the skin of a frame, coloured by plastic strain: python scripts/picture.py RESULTS.vtkhdf PICTURE.png [FRAME ...]
+"""Draws the skin of a frame, coloured by plastic strain. Needs matplotlib.
 
-Needs matplotlib.
+python scripts/picture.py RESULTS.vtkhdf PICTURE.png [FRAME ...]
 """
 
 import sys
@@ -19,7 +19,7 @@ def draw(path: Path, picture: Path, frames: list[int], view: tuple[float, float]
     results, model = pexp.Results(path), read_model(path.with_suffix(".inp.xml"))
     faces = faces_of(model.mesh, [], np.eye(3)[2], [part.id for part in model.parts])
     own, across = (np.searchsorted(results.element_ids, ids) for ids in (faces.elements, faces.across))
-    figure = plt.figure(figsize=(3.2 * len(frames), 5), layout="constrained")
+    figure = plt.figure(figsize=(2.2 * len(frames), 4), layout="constrained")
     for column, frame in enumerate(frames, 1):
         gone, strain = results.element("deleted", frame) > 0, results.element("plastic_strain", frame)
         shown = ~gone[own] & ((faces.across == 0) | gone[across])

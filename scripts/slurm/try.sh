@@ -1,6 +1,6 @@
 #!/bin/bash
 # Runs the three scripts on a one-node Slurm of its own, on loopback, and checks their results. Run it as root on
-# Debian, with pexp on the path. It needs:  apt-get install slurmctld slurmd slurm-client munge iproute2
+# Debian, with pexp on the path. It needs:  apt-get install slurmctld slurmd slurm-client munge libpmix-dev iproute2
 set -euo pipefail
 
 if [[ -z ${PEXP_IN_NAMESPACE:-} ]]; then # with a network and processes of its own, nothing outlives this script

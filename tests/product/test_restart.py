@@ -50,7 +50,10 @@ def staged(case=FIRST + SECOND, checkpoints="", more=()):
         "PARAM,ALPHA,0.1",
         *more,
     ]
-    head = "CONTACTGENERATE,1,,,,0.2\nDELETION,1,EQPS,0.25\nVELO\nSTRESS\nSTRAIN\nCONTACTFORCES\nREACTIONS\nXYPLOT,2,RIGID,REACTION\n"
+    head = (
+        "CONTACTGENERATE,1,,,,0.2\nDELETION,1,EQPS,0.25\nVELO\nSTRESS\nSTRAIN\nCONTACTFORCES\nREACTIONS\n"
+        "XYPLOT,2,RIGID,REACTION\n"
+    )
     return "\n".join([head + case, "BEGIN BULK", *bulk, *mesh.entries(), "ENDDATA"])
 
 

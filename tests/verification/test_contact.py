@@ -120,7 +120,10 @@ def test_hertz_impact(tmp_path):
 @pytest.mark.parametrize("speed", [0.1, 3.0, 15.0])
 @pytest.mark.parametrize("offset", [0.0, 0.13])
 def test_no_fast_node_passes_through_a_thin_shell(speed, offset, tmp_path):
-    """At the highest speed a node moves a hundred thicknesses in a step. With no offset, nodes hit the facets' corners."""
+    """At the highest speed a node moves a hundred thicknesses in a step.
+
+    With no offset, nodes hit the facets' corners.
+    """
     mesh = Mesh()
     mesh.box(1, (2, 2), (offset, offset, 0.3), (1 + offset, 1 + offset, 0.3))
     mesh.box(2, (6, 6), (-1, -1, 0), (2, 2, 0))
@@ -258,7 +261,9 @@ def test_sides_and_thickness_of_a_shell(bulk, stops_from_above, stops_from_below
 
 @pytest.mark.parametrize("side", [12, pytest.param(20, marks=pytest.mark.validation)])
 def test_crushed_tube(side, tmp_path):
-    """The mean force is OpenRadioss's on 20 elements a side; a coarser mesh is held to the estimate of Abramowicz and Jones."""
+    """The mean force is OpenRadioss's on 20 elements a side; a coarser mesh is held to the estimate of Abramowicz and
+    Jones.
+    """
     results = run(tmp_path, contact_problems.tube(side))
     assert results.energy["internal"][-1] / 180 == (approx(28.3e3, rel=0.1) if side == 20 else approx(27.7e3, rel=0.2))
     assert abs(results.energy["error"]).max() < 0.02

@@ -14,7 +14,8 @@ from pexp.output.console import Console
 # One element of each shape, in each law, with every kind of load and of contact.
 _COMMON = "\n".join(
     [
-        "CONTACTGENERATE\nSPC=1\nLOAD=2\nSTRESS\nBEGIN BULK\nSPC1,1,123,1\nSPCD,2,2,1,0.\nFORCE,2,3,,1.,1.\nPLOAD,2,1.,1,2,3",
+        "CONTACTGENERATE\nSPC=1\nLOAD=2\nSTRESS\nBEGIN BULK\nSPC1,1,123,1\nSPCD,2,2,1,0.\nFORCE,2,3,,1.,1.\n"
+        "PLOAD,2,1.,1,2,3",
         *(f"GRID,{k + 1},,{(k ^ k >> 1) & 1}.,{k >> 1 & 1}.,{k >> 2}." for k in range(8)),
         *(
             f"MAT1,{k},100.,,0.3,1.\nPSOLID,{k},{k}\nPSHELL,1{k},{k},0.1,{k}\nCHEXA,{k},{k},1,2,3,4,5,6,7,8"
@@ -40,7 +41,8 @@ def run_tool(tool: str, options: Options | None, ranks: int) -> int:
         for warning in model.warnings:
             console.say(f"Warning: {warning}")
         console.say(
-            f"Translated {len(model.mesh.grid_ids)} grids and {len(model.mesh.element_ids())} elements to {options.file(TRANSLATED)}"
+            f"Translated {len(model.mesh.grid_ids)} grids and {len(model.mesh.element_ids())} elements to "
+            f"{options.file(TRANSLATED)}"
         )
         if tool == "partition":
             _partition(model, options, ranks, console)

@@ -46,7 +46,9 @@ def _on_side(start: Vector, end: Vector, of_start: Weights, of_end: Weights, bes
 
 @inlined
 def _in_sector(centre: Vector, start: Vector, end: Vector, normal: Vector, sides: Weights, best: tuple) -> tuple:
-    """Of `best` (depth within, start, end, which side) and this, the triangle whose angle at the centre holds the origin."""
+    """Of `best` (depth within, start, end, which side) and this, the triangle whose angle at the centre holds the
+    origin.
+    """
     first, second = start - centre, end - centre
     within = min(dot(cross(centre, first), normal), dot(cross(second, centre), normal))
     within = select(dot(cross(first, second), normal) > 1e-9 * dot(normal, normal), within, -1e300)
@@ -101,7 +103,8 @@ class NodeToFacet(Record):
     def assess(self, scene: Scene, moment: Moment, pack: Pack, k: int, item: int, hit: Any) -> bool:
         """Decide on which side of the facet the point belongs. False if the two have nothing to do with each other.
 
-        A point that is past the facet's plane is pushed back if it was there in the last increment, or has just crossed.
+        A point that is past the facet's plane is pushed back if it was there in the last increment, or has just
+        crossed.
         """
         state, point, facet = (
             view(Closest, pack, 0),
@@ -152,7 +155,9 @@ class NodeToFacet(Record):
 
     @inlined
     def _is_past_a_ridge(self, scene: Scene, pack: Pack, k: int, sharp: int, shift: Vector, normal: Vector) -> bool:
-        """Judged a little way inside the point's own solid: so flush faces bear on each other, but a peg enters its hole."""
+        """Judged a little way inside the point's own solid: so flush faces bear on each other, but a peg enters its
+        hole.
+        """
         lift = lane(view(Closest, pack, 0).extrusion, k) * self.depth
         point, past = row(scene.motion, pack_node(pack, 0, k)) + shift, False
         for corner in range(4):

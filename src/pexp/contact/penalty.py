@@ -41,7 +41,7 @@ def slack_of(status: Any, size: float, capture: float) -> float:
 
 @Kernel
 def measure(kind: Any, couples: Couples, motion: Floats) -> None:
-    for index in range((couples.count[0] + WIDTH - 1) // WIDTH):
+    for index in range((couples.used[0] + WIDTH - 1) // WIDTH):
         kind.measure(pack_at(couples.nodes, couples.measures, index), motion)
 
 
@@ -49,12 +49,12 @@ def measure(kind: Any, couples: Couples, motion: Floats) -> None:
 def press(kind: Any, scene: Scene, last_step: float, stable_step: float, capture: float) -> None:
     """Take each secondary's couples together: choose its contacts, and add their forces to the stage."""
     couples, moment, couple = scene.couples, Moment(last_step, stable_step, capture), 0
-    while couple < couples.count[0]:
+    while couple < couples.used[0]:
         item, found = couples.secondary[couple], 0
         for index in range(int(scene.status[item].touches)):
             scene.earlier[index] = scene.touches[item, index]
         slack = slack_of(scene.status[item], scene.secondaries[item].size, capture)
-        while couple < couples.count[0] and couples.secondary[couple] == item:
+        while couple < couples.used[0] and couples.secondary[couple] == item:
             pack, hit = pack_at(couples.nodes, couples.measures, couple // WIDTH), scene.hits[found]
             hit.couple, hit.id, hit.idle, hit.on_border = couple, scene.primaries[couples.primary[couple]].id, 0, 0
             if _is_near(kind, scene, moment, pack, couple % WIDTH, slack, hit):

@@ -30,7 +30,8 @@ FEATURE = np.dtype(
     ]
 )
 
-# A contact's history. `pressure` is the spring's force; `force` has friction and damping too, and acts on the secondary.
+# A contact's history. `pressure` is the spring's force; `force` has friction and damping too, and acts on the
+# secondary.
 TOUCH = np.dtype(
     [
         ("normal", "f8", 3),
@@ -68,13 +69,13 @@ HIT = np.dtype(
 
 
 class Couples(NamedTuple):
-    """Secondaries and primaries that may meet, sorted by secondary. The first `count[0]` are in use.
+    """Secondaries and primaries that may meet, sorted by secondary. The first `used[0]` are in use.
 
     `nodes` (packs, 6, WIDTH) has rows of the stage: two of the secondary, then four of the primary.
     `measures` holds what the geometry gives, as a `State`. `pairs` are as in `ContactMesh.table`.
     """
 
-    count: Integers
+    used: Integers
     secondary: Integers
     primary: Integers
     pairs: Integers

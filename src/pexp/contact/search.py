@@ -47,7 +47,7 @@ def has_strayed(position: Floats, velocity: Floats, rows: Integers, anchors: Flo
 def _is_spent(budget: Budget, couples: Couples, capture: float) -> bool:
     """Only a secondary that is in a couple can have sunk."""
     spent = False
-    for couple in range(couples.count[0]):
+    for couple in range(couples.used[0]):
         item = couples.secondary[couple]
         spent |= slack_of(budget.status[item], budget.secondaries[item].size, capture) > budget.slack[item]
     return spent
@@ -65,9 +65,9 @@ def _allowance(couples: Couples, couple: int, allowances: Floats, first: int, la
 def _sift(source: Couples, target: Couples, allowances: Floats, budget: Budget) -> None:
     """Keep the couples that could come within their slack. A secondary that is left with none has no touches."""
     kept, listed = 0, 0
-    for couple in range(source.count[0] + 1):
-        item = source.secondary[couple] if couple < source.count[0] else len(budget.status)
-        if couple < source.count[0]:
+    for couple in range(source.used[0] + 1):
+        item = source.secondary[couple] if couple < source.used[0] else len(budget.status)
+        if couple < source.used[0]:
             reach = _allowance(source, couple, allowances, 0, 2) + _allowance(source, couple, allowances, 2, 6)
             if not source.measures[couple // WIDTH, _CLEARANCE, couple % WIDTH] <= reach + budget.slack[item]:
                 continue
@@ -88,7 +88,7 @@ def _sift(source: Couples, target: Couples, allowances: Floats, budget: Budget) 
         for skipped in range(listed, item):
             budget.status[skipped].touches, budget.status[skipped].sunk = 0.0, 0.0
         listed = item + 1
-    target.count[0] = kept
+    target.used[0] = kept
 
 
 @Kernel
@@ -111,7 +111,9 @@ def _fill_boxes(position: Floats, nodes: Integers, allowances: Floats, margins: 
 def _may_meet(
     secondaries: Any, primaries: Any, table: Integers, near: Integers, found: Integers, pairs: Integers, ends: int
 ) -> None:
-    """The pair of each couple that was found; 0 for features that share a node, or have nodes in `near`, which is sorted."""
+    """The pair of each couple that was found; 0 for features that share a node, or have nodes in `near`, which is
+    sorted.
+    """
     for couple in range(len(pairs)):
         own, other = secondaries[found[0, couple]], primaries[found[1, couple]]
         pair = table[own.group, other.surface] if own.body < 0 or own.body != other.body else 0
@@ -131,7 +133,12 @@ def _may_meet(
 
 def as_records(features: Features, rows: Integers, holders: Integers) -> Any:
     records = np.zeros(len(features.nodes), FEATURE)
-    columns = {"radius": features.radii, "size": features.sizes, "inward": features.inward, "id": features.origin}
+    columns: dict[str, Any] = {
+        "radius": features.radii,
+        "size": features.sizes,
+        "inward": features.inward,
+        "id": features.origin,
+    }
     columns |= {
         "group": features.groups,
         "surface": features.surfaces,
@@ -223,7 +230,9 @@ class Search:
         self._wide, self._near = (
             Couples(
                 np.array([count]),
-                *np.zeros((3, count), np.int32),
+                np.zeros(count, np.int32),
+                np.zeros(count, np.int32),
+                np.zeros(count, np.int32),
                 np.full((packs, 6, WIDTH), stage.sink, np.uint32),
                 aligned_zeros(packs, slots, WIDTH),
             )

@@ -1,4 +1,7 @@
-"""The nodes that take part in contact now. Their owners send them to the ranks that need them, and get the forces back."""
+"""The nodes that take part in contact now.
+
+Their owners send them to the ranks that need them, and get the forces back.
+"""
 
 from typing import NamedTuple
 

@@ -107,7 +107,10 @@ class RigidBodies:
         return shares > 0.5 if (abs(shares - shares.round()) < 1e-8).all() else None
 
     def take_initial_conditions(self, conditions: list[InitialCondition]) -> None:
-        """Each body gets the rigid motion that best fits its grids. Those that it shares with other parts count last."""
+        """Each body gets the rigid motion that best fits its grids.
+
+        Those that it shares with other parts count last.
+        """
         given = {quantity: np.zeros((len(self._grids), 3)) for quantity in ("displacement", "velocity") if self.bodies}
         for condition in conditions:
             if condition.quantity in given:

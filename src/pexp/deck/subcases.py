@@ -21,7 +21,10 @@ _TYPES = {"LOAD": "", "DISP": "displacement", "VELO": "velocity", "ACCE": "accel
 
 
 class Steps:
-    """Builds the steps in their order, and gathers their `amplitudes`. A run that `is_gentle` has no shock at its start."""
+    """Builds the steps in their order, and gathers their `amplitudes`.
+
+    A run that `is_gentle` has no shock at its start.
+    """
 
     def __init__(
         self, bulk: Bulk, times: TimeControls, is_gentle: bool, constraints: Constraints, loads: Loads

@@ -129,7 +129,8 @@ class Surfaces:
                 places[row], "this segment has no area. Give four ids a face, with a blank fourth for a triangle."
             )
 
-        faces = Faces(nodes, *np.zeros((3, len(nodes)), np.int64), np.zeros(len(nodes)))
+        elements, parts, across = np.zeros((3, len(nodes)), np.int64)
+        faces = Faces(nodes, elements, parts, across, np.zeros(len(nodes)))
         rows, found = np.flatnonzero(match >= 0), known.take(match[match >= 0])
         faces.elements[rows], faces.parts[rows], faces.thickness[rows] = found.elements, found.parts, found.thickness
         faces.nodes[rows[found.thickness == 0.0]] = found.nodes[found.thickness == 0.0]

@@ -163,7 +163,9 @@ class UniformBrick(Record):
 
 @inlined
 def _mode_norm(x: Modes, moments: Symmetric, per_volume: Lanes) -> Lanes:
-    """A bound on the largest eigenvalue of sum(gamma gamma^T): 8 in a parallelepiped, and far more in a warped sliver."""
+    """A bound on the largest eigenvalue of sum(gamma gamma^T): 8 in a parallelepiped, and far more in a warped
+    sliver.
+    """
     root = 8.0**0.5 + per_volume * sqrt(
         abs(contract(square(x.st) + square(x.tr) + square(x.rs) + square(x.rst), moments))
     )

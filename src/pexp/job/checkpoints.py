@@ -60,7 +60,8 @@ class Checkpoints:
             self._candidates = [index.path_of(listed) for listed in reversed(index.listed)]
         elif index.listed and index.status == "running" and not options.overwrite and not options.check:
             raise DeckError(
-                f"{index.path}: an unfinished run has a checkpoint here. Give --resume to go on with it, or --overwrite."
+                f"{index.path}: an unfinished run has a checkpoint here. Give --resume to go on with it, "
+                "or --overwrite."
             )
         elif model.restart:
             self._own, self._candidates = False, self._of_restart(model.restart)

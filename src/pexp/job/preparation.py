@@ -38,7 +38,8 @@ def require_runnable(model: Model, options: Options) -> None:
         raise DeckError(f"{options.deck}: the model has no elements. Add some, or INCLUDE the mesh.")
     if untimed := [step.id for step in model.steps if not step.duration and not model.controls.quasi_static]:
         raise DeckError(
-            f"{options.deck}: subcase {untimed[0]} has no duration. Select a TSTEPNL, or give --duration T or --quasi-static."
+            f"{options.deck}: subcase {untimed[0]} has no duration. Select a TSTEPNL, "
+            "or give --duration T or --quasi-static."
         )
 
 

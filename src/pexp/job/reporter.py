@@ -49,11 +49,13 @@ class Reporter:
         duration = solver.subcase.step.duration if solver.quasi_static else sum(step.duration for step in solver.steps)
         if solver.quasi_static:
             self.tell(
-                f"Quasi-static: the lowest frequency is taken as {solver.quasi_static.frequency / math.tau:.4g}, and the ramp as {duration:.4g}"
+                "Quasi-static: the lowest frequency is taken as "
+                f"{solver.quasi_static.frequency / math.tau:.4g}, and the ramp as {duration:.4g}"
             )
         if duration > _TOLERATED_INCREMENTS * solver.initial_step:
             self.warn(
-                f"The run will take about {duration / solver.initial_step:.2g} increments. Check the units and the critical elements."
+                f"The run will take about {duration / solver.initial_step:.2g} increments. "
+                "Check the units and the critical elements."
             )
         if stepping.fixed > stepping.stable:
             self.warn(f"The fixed step is above the stable one, {stepping.stable:.4g}. The solution will be unstable.")
@@ -92,7 +94,8 @@ class Reporter:
             and stepping.added_mass > _TOLERATED_MASS * stepping.scaling.true_mass
         ):
             self.warn(
-                f"Mass scaling has added {stepping.added_mass / stepping.scaling.true_mass:.0%} to the mass, which changes the dynamics."
+                f"Mass scaling has added {stepping.added_mass / stepping.scaling.true_mass:.0%} to the mass, "
+                "which changes the dynamics."
             )
         if abs(self._error) > _TOLERATED_ERROR:
             self.warn(

@@ -55,7 +55,8 @@ def faces_of(mesh: Mesh, plane_parts: list[int], normal: Floats, exposable: list
 
     The faces of `plane_parts` are their edges, each running so that it crosses `normal` to point outward.
     """
-    pieces = [Faces(np.zeros((0, 4), np.int32), *np.zeros((3, 0), np.int64), np.zeros(0))]
+    none = np.zeros(0, np.int64)
+    pieces = [Faces(np.zeros((0, 4), np.int32), none, none, none, np.zeros(0))]
     for cells in mesh.cells:
         plane = np.isin(cells.parts, plane_parts)
         thickness = cells.values.get("thickness", np.zeros(len(plane))) * ~plane

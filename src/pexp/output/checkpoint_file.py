@@ -32,7 +32,7 @@ def _combine(communicator: Communicator, checksums: dict[str, int]) -> dict[str,
 
 def write_checkpoint(communicator: Communicator, path: Path, groups: Iterable[Group], figures: dict[str, Any]) -> None:
     """`figures` are the root's."""
-    datasets, checksums = {}, {}
+    datasets, checksums = dict[str, Dataset](), dict[str, int]()
     for group in groups:
         order = GlobalOrder.compact(communicator, group.rows)
         datasets |= {

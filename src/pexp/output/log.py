@@ -78,7 +78,8 @@ def describe_overlaps(solver: Solver) -> list[str]:
         name = solver.assembly.interfaces.mesh.name_of(overlap.pair)
         grid = int(body.communicator.largest(body.grid_ids[body.node_rows == overlap.row].max(initial=0)))
         texts.append(
-            f"Contact pair {name} has an initial overlap: {overlap.count} points penetrate, by up to {overlap.depth:.3g} "
+            f"Contact pair {name} has an initial overlap: {overlap.count} points penetrate, "
+            f"by up to {overlap.depth:.3g} "
             f"at grid {grid}. It is taken as free of stress, and the surfaces go no deeper."
         )
     return texts

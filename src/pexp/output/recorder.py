@@ -35,7 +35,9 @@ class Recorder:
         node_order = GlobalOrder(communicator, body.node_rows[owned], body.grid_count)
         element_order = GlobalOrder(communicator, element.rows(), body.element_count)
         self._frames = FrameWriter(communicator, stem, (node_order, element_order), nodal_fields, element_fields)
-        self._histories = Histories(solver, beside(stem, ".his.xml"), histories, saved and saved["history_length"])
+        self._histories = Histories(
+            solver, beside(stem, ".his.xml"), histories, saved["history_length"] if saved else None
+        )
         self._table: defaultdict[str, list[float]] = defaultdict(list)
         if saved:
             self._frames.times = saved["frame_times"].tolist()

@@ -56,7 +56,7 @@ def launch(ranks: int, arguments: list[str]) -> int:
 
         for number in STOP_SIGNALS:
             signal.signal(number, ask_to_stop)
-        environment = os.environ | {_FOLDER: folder}
+        environment = {"HOME": folder} | os.environ | {_FOLDER: folder}  # Open MPI does not start without a home
         process = subprocess.Popen(
             program, stdin=subprocess.DEVNULL, env=environment, start_new_session=True, preexec_fn=_die_with_parent
         )

@@ -9,7 +9,10 @@ _HEADROOM = 2.0**26  # the number of terms of the largest size that a sum may ha
 
 
 def sums_by_key(communicator: Communicator, keys: Integers, terms: Floats, count: int) -> Floats:
-    """Terms (n, columns) summed by their keys into (count, columns). Each is split over two grids, where sums are exact."""
+    """Terms (n, columns) summed by their keys into (count, columns).
+
+    Each is split over two grids, where sums are exact.
+    """
     negated = np.zeros((count, terms.shape[1]))
     np.minimum.at(negated, keys, -abs(terms))
     communicator.minimize(negated)

@@ -26,7 +26,7 @@ def build_contact_mesh(model: Model, rotating: Booleans) -> tuple[ContactMesh, l
     table = _pair_table(contact, memberships)
     welds, warnings = find_welds(contact, model.mesh.coordinates, points, facets, table, rotating)
     table[np.append(False, contact.pairs.welded)[abs(table)]] = 0
-    as_secondary, as_primary = table.any(axis=1), table.any(axis=0)
+    as_secondary, as_primary = np.count_nonzero(table, axis=1) > 0, np.count_nonzero(table, axis=0) > 0
     points, facets = take(points, as_secondary[points.groups]), take(facets, as_primary[facets.surfaces])
     edges = take(edges, as_secondary[edges.groups] | as_primary[edges.surfaces])
     neighbours = builder.neighbours(points, facets)

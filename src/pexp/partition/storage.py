@@ -1,4 +1,7 @@
-"""The file of subdomains, from which each rank reads only its own. It is a cache: any other version of pexp remakes it."""
+"""The file of subdomains, from which each rank reads only its own.
+
+It is a cache: any other version of pexp remakes it.
+"""
 
 from pathlib import Path
 

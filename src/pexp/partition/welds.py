@@ -15,8 +15,8 @@ def find_welds(
     """Each node is tied to the nearest facet of each pair that reaches it. Also returns warnings."""
     pairs = contact.pairs
     welded = np.append(False, pairs.welded)[abs(table)]
-    chosen = np.flatnonzero(welded.any(axis=1)[points.groups] & (points.covers == 0))
-    targets = np.flatnonzero(welded.any(axis=0)[facets.surfaces] & (facets.covers == 0))
+    chosen = np.flatnonzero((welded.sum(axis=1) > 0)[points.groups] & (points.covers == 0))
+    targets = np.flatnonzero((welded.sum(axis=0) > 0)[facets.surfaces] & (facets.covers == 0))
     farthest = np.nanmax(pairs.capture[pairs.welded], initial=DEFAULT_CAPTURE) * facets.sizes[targets]
     reach = farthest + facets.radii[targets] + points.radii[chosen].max(initial=0.0)
     point, facet = _near(coordinates[points.nodes[chosen, 0]], coordinates[facets.nodes[targets]], reach)

@@ -12,7 +12,9 @@ from pexp.solver.energy import EnergyBalance
 
 
 class Erosion:
-    """`deleted` has the ids of all deleted elements, in the order in which they went, and `parts` theirs: on every rank."""
+    """`deleted` has the ids of all deleted elements, in the order in which they went, and `parts` theirs: on every
+    rank.
+    """
 
     SAVED = ("deleted", "parts")
 

@@ -126,7 +126,8 @@ class Lanczos:
         self._body.drop_forces()
 
     def rows(self, half: float, projections: list[Update]) -> Iterator[tuple[float, float]]:
-        """The rows of the tridiagonal form of M^-1 (C + half K), from the nodes' velocities: on the diagonal, and before it.
+        """The rows of the tridiagonal form of M^-1 (C + half K), from the nodes' velocities: on the diagonal, and
+        before it.
 
         `projections` stop the constrained freedoms. The rows end when a small model has no more directions.
         """

@@ -31,7 +31,10 @@ class MassScaling:
         self.true_mass = sum(part.mass for part in self._parts)
 
     def _raised(self, own_steps: list[Floats], step: float) -> list[Floats]:
-        """The masses with which no element's step is below `step`. With Rayleigh's beta, mass goes as dt (dt + 2 beta)."""
+        """The masses with which no element's step is below `step`.
+
+        With Rayleigh's beta, mass goes as dt (dt + 2 beta).
+        """
         factors = (step * (step + 2 * self._beta) / (own * (own + 2 * self._beta)) for own in own_steps)
         return [
             block.read("mass") * np.fmax(factor, 1.0) for block, factor in zip(self._body.blocks, factors, strict=True)

@@ -120,7 +120,9 @@ class QuasiStatic:
         ]
 
     def _find_frequency(self, subcase: Subcase, first: float, last: float) -> float:
-        """Under the subcase's loads; failing that, under a sideways weight; failing that, from a wave's crossing time."""
+        """Under the subcase's loads; failing that, under a sideways weight; failing that, from a wave's crossing
+        time.
+        """
         body, stable = self._assembly.body, self._stepping.stable
         subcase.loads.apply(first + 0.9 * (last - first), 0.0)
         loaded, weighted = [], []

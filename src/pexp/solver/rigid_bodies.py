@@ -149,7 +149,10 @@ class RigidBodies:
             correct(time, last_step, next_step)
 
     def allowed_step(self, alone: bool) -> float:
-        """For accuracy. Where the bodies are `alone`, with no element to set the step, contact needs a small one too."""
+        """For accuracy.
+
+        Where the bodies are `alone`, with no element to set the step, contact needs a small one too.
+        """
         spin = float(abs(self.centres.rotation.velocity[: len(self.bodies)]).max())
         allowed = LARGEST_TURN / spin if spin else math.inf
         if alone:

@@ -105,7 +105,10 @@ class DeformationSpeed:
                 )
             )
         if (worst := max(each for each in found if not each[3]))[0] > (solver.controls.cutoff_speed or math.inf):
-            solver.failure = f"{describe(*worst)}, and is about to be inverted. Check the loads and the units, or raise PARAM DEFSTOP."
+            solver.failure = (
+                f"{describe(*worst)}, and is about to be inverted. Check the loads and the units, "
+                "or raise PARAM DEFSTOP."
+            )
 
 
 class Monitoring:
@@ -222,7 +225,10 @@ class Settling:
         self.figures.append(
             {"subcase": id, "settled": has_settled, "frequency": hertz} | {k: min(v, 1e300) for k, v in figures.items()}
         )
-        text = f"the ratio of kinetic to internal energy is {ratio:.2g} (at most {peak:.2g}), and the residual force {residual:.2g} of the load."
+        text = (
+            f"the ratio of kinetic to internal energy is {ratio:.2g} (at most {peak:.2g}), "
+            f"and the residual force {residual:.2g} of the load."
+        )
         if has_settled:
             solver.news.append((f"Quasi-static subcase {id} has settled: {text}", False))
         else:
