@@ -34,7 +34,6 @@ def draw(path: Path, picture: Path, frames: list[int], view: tuple[float, float]
             xlim=(low[0], high[0]),
             ylim=(low[1], high[1]),
             zlim=(low[2], high[2]),
-            title=f"t = {results.times[frame]:.3g}",
         )
         axes.set_box_aspect(high - low, zoom=1.3)
         axes.set_axis_off()

@@ -1,5 +1,7 @@
 """An order of points in which neighbours in space tend to be neighbours in memory."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,7 +16,7 @@ _SPREAD = (
 )
 
 
-def curve_order(points: NDArray[np.float64]) -> NDArray[np.intp]:
+def curve_order(points: NDArray[Any]) -> NDArray[np.intp]:
     """The permutation that sorts points (n, 3) along Morton's curve, unless they already run in rows.
 
     Rows suit the processor's prefetching still better, and mapped meshes have them.
@@ -24,7 +26,7 @@ def curve_order(points: NDArray[np.float64]) -> NDArray[np.intp]:
     return np.arange(len(points)) if 4 * in_line.sum() > 3 * len(in_line) else morton_order(points)
 
 
-def morton_order(points: NDArray[np.float64]) -> NDArray[np.intp]:
+def morton_order(points: NDArray[Any]) -> NDArray[np.intp]:
     keys = np.zeros(len(points), np.int64)
     extent = np.ptp(points, axis=0).max() if len(points) else 0.0
     for axis, column in enumerate(points.T if extent else ()):

@@ -64,7 +64,7 @@ class MassScaling:
 
     def raise_to(self, own_steps: list[Floats], step: float) -> list[Floats]:
         """Returns what each node has gained, of mass and of rotary inertia."""
-        body, gained = self._body, []
+        body, gained = self._body, list[Floats]()
         masses = self._raised(own_steps, step)
         for block, mass in zip(body.blocks, masses, strict=True):
             block.write("mass", mass)

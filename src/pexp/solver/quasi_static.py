@@ -125,7 +125,7 @@ class QuasiStatic:
         """
         body, stable = self._assembly.body, self._stepping.stable
         subcase.loads.apply(first + 0.9 * (last - first), 0.0)
-        loaded, weighted = [], []
+        loaded, weighted = list[Floats](), list[Floats]()
         for integrator in body.integrators:
             count, freedoms = integrator.freedoms.count, integrator.freedoms
             terms = (functools.partial(subcase.loads.terms, integrator.rotational, axis) for axis in range(3))
