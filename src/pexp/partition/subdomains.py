@@ -34,9 +34,10 @@ class Partition:
     def __init__(self, model: Model, ranks: int) -> None:
         mesh = with_kinks(model.mesh)
         self._rotating = rotating_nodes(model)
-        self._contact, self.warnings = (
-            build_contact_mesh(model, self._rotating) if model.contact else (None, list[str]())
-        )
+        self._contact: ContactMesh | None = None
+        self.warnings: list[str] = []
+        if model.contact:
+            self._contact, self.warnings = build_contact_mesh(model, self._rotating)
         self._model = model = dataclasses.replace(model, mesh=mesh, contact=None)
         node_count = len(mesh.grid_ids)
         rigid = [part.id for part in model.parts if part.rigid]
