@@ -9,6 +9,7 @@ import numpy as np
 import pexp_partitioner as partitioner
 from pexp.arrays import Booleans, Floats, Integers
 from pexp.elements.catalogue import entry_for
+from pexp.model.contact_mesh import ContactMesh
 from pexp.model.mesh import Cells
 from pexp.model.model import Model
 from pexp.model.rows import ItemRows, NodeRows
