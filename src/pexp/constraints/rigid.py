@@ -18,7 +18,10 @@ SUMS = 13  # for each body: the force and the moment on a coarse grid, the same 
 
 
 class RigidContext(NamedTuple):
-    """`ahead` has the bodies' orientations after the next step. `grids` (bodies, 4) has the biases of `sums`."""
+    """`ahead` has the bodies' orientations after the next step. `grids` (bodies, 4) has the biases of `sums`.
+
+    `impulses` are what links add to the angular momenta.
+    """
 
     nodes: Nodes
     centres: Nodes
@@ -26,11 +29,13 @@ class RigidContext(NamedTuple):
     sums: Floats
     grids: Floats
     damping: Floats
+    impulses: Floats
 
 
 class MemberState(State):
     arm: Vector  # from the centre, before the body has turned
     owned: Lanes
+    turns: Lanes  # 1 if the node's rotations are the body's
 
 
 class Resultant(NamedTuple):
@@ -42,7 +47,7 @@ class Resultant(NamedTuple):
     def update(self, pack: Pack, context: RigidContext, clock: Clock) -> Lanes:
         state, nodes, counted = view(MemberState, pack, 0), context.nodes, view(MemberState, pack, 0).owned > 0.0
         force = gather(nodes.translation.force, pack, 0) - gather_scalar(nodes.translation.bias, pack, 0)
-        moment = gather(nodes.rotation.force, pack, 0) - gather_scalar(nodes.rotation.bias, pack, 0)
+        moment = state.turns * (gather(nodes.rotation.force, pack, 0) - gather_scalar(nodes.rotation.bias, pack, 0))
         moment += cross(state.arm + move_by(gather_quaternion(context.centres.orientation, pack, 1), state.arm), force)
         _add(context, self.body, 0, select(counted, force, 0.0))
         _add(context, self.body, 1, select(counted, moment, 0.0))
@@ -74,7 +79,8 @@ class Follower(NamedTuple):
         else:
             velocity += cross(spin, arm + swing)
         scatter(nodes.translation.velocity, pack, 0, velocity)
-        scatter(nodes.rotation.velocity, pack, 0, spin)
+        turns = view(MemberState, pack, 0).turns > 0.0
+        scatter(nodes.rotation.velocity, pack, 0, select(turns, spin, gather(nodes.rotation.velocity, pack, 0)))
         return lanes(math.inf)
 
 
@@ -94,6 +100,10 @@ class TumbleState(State):
 
 
 class Tumble(NamedTuple):
+    """A `trial` only sets the spin, for the links to start from."""
+
+    trial: int
+
     @inlined
     def update(self, pack: Pack, context: RigidContext, clock: Clock) -> Lanes:
         """Euler's equations in the basic system: L' = M - alpha L, and L = J omega with J = R I R^T.
@@ -112,7 +122,8 @@ class Tumble(NamedTuple):
         momentum = before + (span / (1.0 + 0.5 * context.damping[0] * clock.last_step)) * (
             moment - context.damping[0] * before
         )
-        spin = gather(freedoms.velocity, pack, 0)
+        spin, impulse = gather(freedoms.velocity, pack, 0), (1 - self.trial) * gather(context.impulses, pack, 0)
+        momentum, moment = momentum + impulse, moment + impulse * (1.0 / span if span > 0.0 else 0.0)
         imposed, inertia = spin - apply(free, spin), state.inertia
         for _ in range(4):
             inertia = rotate(as_matrix(turned(orientation, spin, 0.5 * clock.next_step)), state.inertia)
@@ -122,6 +133,8 @@ class Tumble(NamedTuple):
         needed -= apply(free, needed)
         momentum += needed
         scatter(freedoms.velocity, pack, 0, spin)
+        if self.trial:
+            return lanes(math.inf)
         scatter(context.ahead, pack, 0, turned(orientation, spin, clock.next_step))
 
         now = before + (momentum - before) * (0.5 * clock.last_step / span if clock.next_step > 0.0 else 1.0)

@@ -3,12 +3,13 @@
 from typing import Any
 
 from pexp.arrays import Floats
-from pexp.contact.records import get, pack_node, put, row
+from pexp.contact.records import pack_node
 from pexp.contact.scene import ALIKE, KNOWN, LOADED, NEW, Moment, Scene
 from pexp.simd.fields import gather
 from pexp.simd.kernels import inlined
 from pexp.simd.lanes import Lanes, lane, sqrt
 from pexp.simd.methods import Record
+from pexp.simd.scalars import get, put, row
 from pexp.simd.state import Pack, State, view
 from pexp.simd.tensors import Vector, cross, dot, unit
 

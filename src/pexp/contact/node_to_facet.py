@@ -3,12 +3,13 @@
 from typing import Any
 
 from pexp.arrays import Floats
-from pexp.contact.records import get, pack_node, put, row
+from pexp.contact.records import pack_node
 from pexp.contact.scene import ALIKE, KNOWN, LOADED, NEW, TOLERANCE, Moment, Scene
 from pexp.simd.fields import gather
 from pexp.simd.kernels import inlined
 from pexp.simd.lanes import Lanes, any_lane, lane, lanes, select, sqrt
 from pexp.simd.methods import Record
+from pexp.simd.scalars import get, put, row
 from pexp.simd.state import Pack, State, view
 from pexp.simd.tensors import Tensor, Vector, cross, dot, unit
 
@@ -86,6 +87,7 @@ class NodeToFacet(Record):
         )
         offset = -dot(centre, normal) * normal
         weights = 0.25 * (1.0 - u - v) + u * side + v * Weights(side.d, side.a, side.b, side.c)
+        u = select(per_area > 1e149, 2.0, u)  # a beam is all border
         best = (select(u + v > 1.0, 1e300, dot(offset, offset)), offset, weights)
         if any_lane(u + v > 1.0):
             border = _on_side(b, c, of_b, of_c, _on_side(a, b, of_a, of_b, (lanes(1e300), offset, weights)))
@@ -116,7 +118,10 @@ class NodeToFacet(Record):
         height, distance, size = dot(offset, normal), hit.clearance + gap, min(point.size, facet.size)
         aside, sunk = sqrt(max(dot(offset, offset) - height * height, 0.0)), scene.status[item].sunk
         side = 1.0 if height >= 0.0 else -1.0
-        in_front, is_over = height > 0.0 or facet.two_sided != 0, aside <= TOLERANCE * size + sunk
+        in_front, is_over = (
+            height > 0.0 or facet.two_sided != 0,
+            aside <= TOLERANCE * size + sunk and dot(normal, normal) > 0.0,
+        )
         may_be_behind = is_over and (height <= 0.0 or facet.two_sided != 0)
         back = -side * normal if facet.two_sided else normal
         hit.on_border = aside > 1e-6 * size and gap > 0.0

@@ -13,11 +13,12 @@ import math
 from typing import Any
 
 from pexp.arrays import Floats
-from pexp.contact.records import MOST_TOUCHES, Couples, get, pack_node, put, row
+from pexp.contact.records import MOST_TOUCHES, Couples, pack_node
 from pexp.contact.scene import NEW, TOLERANCE, Moment, Scene
 from pexp.simd.kernels import Kernel, inlined
 from pexp.simd.lanes import lane, sqrt
 from pexp.simd.machine import WIDTH
+from pexp.simd.scalars import get, put, row
 from pexp.simd.state import Pack, pack_at, view
 from pexp.simd.tensors import Vector, dot
 

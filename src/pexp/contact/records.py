@@ -1,6 +1,6 @@
 """What the contact kernels keep, as records of numpy arrays."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,7 +8,6 @@ from pexp.arrays import Floats, Integers
 from pexp.simd.kernels import inlined
 from pexp.simd.machine import WIDTH
 from pexp.simd.state import Pack
-from pexp.simd.tensors import Vector
 
 MOST_TOUCHES = 3  # of one secondary feature at a time: enough for a node in a corner
 
@@ -81,21 +80,6 @@ class Couples(NamedTuple):
     pairs: Integers
     nodes: Integers
     measures: Floats
-
-
-@inlined
-def get(values: Any) -> Vector:
-    return Vector(values[0], values[1], values[2])
-
-
-@inlined
-def row(array: Floats, index: int) -> Vector:
-    return Vector(array[index, 0], array[index, 1], array[index, 2])
-
-
-@inlined
-def put(values: Any, vector: Vector) -> None:
-    values[0], values[1], values[2] = vector.x, vector.y, vector.z
 
 
 @inlined

@@ -9,7 +9,7 @@ import numpy as np
 
 from pexp.arrays import Booleans, Floats, Integers
 from pexp.contact.penalty import measure, press, slack_of
-from pexp.contact.records import FEATURE, HIT, MOST_TOUCHES, STATUS, TOUCH, Couples, row
+from pexp.contact.records import FEATURE, HIT, MOST_TOUCHES, STATUS, TOUCH, Couples
 from pexp.contact.scene import TOLERANCE, Scene
 from pexp.contact.stage import Stage
 from pexp.contact.tree import BoxTree
@@ -17,6 +17,7 @@ from pexp.model.contact_mesh import Features
 from pexp.parallel.communicator import Communicator
 from pexp.simd.kernels import Kernel, inlined
 from pexp.simd.machine import WIDTH, aligned_zeros
+from pexp.simd.scalars import row
 from pexp.simd.state import layout
 from pexp.simd.tensors import dot
 
@@ -246,7 +247,9 @@ class Search:
             self.secondaries["radius"][self._found[0]] + self.primaries["radius"][self._found[1]]
         )
         is_line = (corners[:, 2] == corners[:, 5]) & (corners[:, 3] == corners[:, 4])
-        self._wide.measures[:, _EXTRUSION][used] = is_line * self.primaries["size"][self._found[1]]
+        self._wide.measures[:, _EXTRUSION][used] = (
+            is_line * (self.primaries["size"] * (self.primaries["radius"] == 0.0))[self._found[1]]
+        )
 
         hits, earlier = np.zeros(np.bincount(own_index).max(initial=0) + 2, HIT), np.zeros(MOST_TOUCHES, TOUCH)
         records = self.secondaries, self.primaries, self.secondary.nodes, position

@@ -7,6 +7,7 @@ from pexp.simd.fields import accumulate, gather
 from pexp.simd.kernels import inlined
 from pexp.simd.lanes import Lanes, any_lane, select
 from pexp.simd.nodes import Clock, Nodes
+from pexp.simd.rotations import cayley
 from pexp.simd.state import Pack, view
 from pexp.simd.tensors import Quaternion, Symmetric, Tensor, Vector, add_to_diagonal, cross, dot, solve, square, trace
 
@@ -54,12 +55,6 @@ def _blend(x: _Corners, w: Quaternion) -> Vector:
     return w.x * x.a + w.y * x.b + w.z * x.c + w.w * x.d
 
 
-@inlined
-def _turn(vector: Vector, half: Vector) -> Vector:
-    """Cayley's rotation, by twice the angle whose tangent is |half|."""
-    return vector + (2.0 / (1.0 + dot(half, half))) * cross(half, vector + cross(half, vector))
-
-
 class Weld(NamedTuple):
     @inlined
     def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
@@ -75,7 +70,7 @@ class Weld(NamedTuple):
         arms, inertia = _about_centre(halfway)
         spin = solve(inertia, cross(arms.a, v.a) + cross(arms.b, v.b) + cross(arms.c, v.c) + cross(arms.d, v.d))
         opening = step * (cross(spin, _blend(halfway, weights)) - _blend(v, weights))
-        old_force, moment = _turn(state.force, (0.5 * step) * spin), _turn(state.moment, (0.5 * step) * spin)
+        old_force, moment = cayley(state.force, spin, step), cayley(state.moment, spin, step)
         state.force = force = old_force - state.stiffness * opening
         work = dot(old_force + force, opening)
         if any_lane(state.turning_stiffness > 0.0):

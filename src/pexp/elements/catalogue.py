@@ -1,17 +1,23 @@
 """Every element formulation. To be listed here is to run on many ranks, and to be put through the shared tests."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pexp.elements.element import Formulation, Setting
+from pexp.elements.lines.beam import Beam, Rod
+from pexp.elements.lines.springs import Bush, Gap, ScalarSpring, Strut
+from pexp.elements.solids import stabilisation
+from pexp.elements.solids.brick import Brick
+from pexp.elements.solids.isoparametric import Isoparametric
+from pexp.elements.solids.tetrahedron import Tetrahedron
 from pexp.elements.surface.belytschko import BelytschkoTsay, BelytschkoWongChiang
 from pexp.elements.surface.element import SurfaceElement
 from pexp.elements.surface.full import Full
+from pexp.elements.surface.laminate import Fabric, Laminate, ShearPanel
 from pexp.elements.surface.physical import Physical
 from pexp.elements.surface.section import Membrane, PlaneStrain, Shell
 from pexp.elements.surface.triangle import C0Triangle
 from pexp.elements.surface.uniform import Uniform
-from pexp.elements.uniform_brick import UniformBrick
 from pexp.errors import DeckError
 from pexp.model.parts import Part
 
@@ -30,26 +36,43 @@ class Entry(NamedTuple):
     rotates: bool = False
 
 
-_SECTIONS = {"shell": Shell, "membrane": Membrane, "plane_strain": PlaneStrain}
+_SECTIONS: dict[str, tuple[Any, Any]] = {
+    "shell": (Shell, Laminate),
+    "membrane": (Membrane, Fabric),
+    "plane_strain": (PlaneStrain, None),
+}
 
 
 def _surface(shape: str, name: str, form: type, costs: tuple[float, float, float]) -> list[Entry]:
     """A form as a shell of five points, as a membrane, and in plane strain."""
     return [
-        Entry(shape, kind, name, SurfaceElement.builder(form, section), cost, rotates=kind == "shell")
-        for (kind, section), cost in zip(_SECTIONS.items(), costs, strict=True)
+        Entry(shape, kind, name, SurfaceElement.builder(form, *sections), cost, rotates=kind == "shell")
+        for (kind, sections), cost in zip(_SECTIONS.items(), costs, strict=True)
     ]
 
 
 # The first entry for a shape and a kind is the default.
 FORMULATIONS = [
-    Entry("hexahedron", "solid", "UNIFORM", UniformBrick.build, 1.0),
+    Entry("hexahedron", "solid", "PHYSICAL", Brick.builder(stabilisation.Physical), 1.25),
+    Entry("hexahedron", "solid", "UNIFORM", Brick.builder(stabilisation.Perturbation), 1.0),
+    Entry("hexahedron", "solid", "FULL", Isoparametric.builder("hexahedron"), 6.0),
+    Entry("wedge", "solid", "", Isoparametric.builder("wedge"), 4.2),
+    Entry("pyramid", "solid", "", Isoparametric.builder("pyramid"), 5.2),
+    Entry("tetrahedron", "solid", "", Tetrahedron.build, 0.8),
+    Entry("quadratic_tetrahedron", "solid", "", Isoparametric.builder("quadratic_tetrahedron"), 3.6),
     *_surface("quadrilateral", "PHYSICAL", Physical, (1.6, 0.7, 0.8)),
     *_surface("quadrilateral", "UNIFORM", Uniform, (1.55, 0.7, 0.8)),
     *_surface("quadrilateral", "BT", BelytschkoTsay, (1.55, 0.7, 0.8)),
     *_surface("quadrilateral", "BWC", BelytschkoWongChiang, (1.6, 0.7, 0.8)),
     *_surface("quadrilateral", "FULL", Full, (3.5, 1.2, 1.5)),
     *_surface("triangle", "", C0Triangle, (1.1, 0.5, 0.6)),
+    Entry("quadrilateral", "shear_panel", "", SurfaceElement.builder(Uniform, ShearPanel, None), 0.7),
+    Entry("beam", "beam", "", Beam.build, 0.8, rotates=True),
+    Entry("beam", "rod", "", Rod.build, 0.6),
+    Entry("scalar", "spring", "", ScalarSpring.build, 0.3),
+    Entry("bush", "bush", "", Bush.build, 1.0, rotates=True),
+    Entry("bush", "strut", "", Strut.build, 0.7),
+    Entry("bush", "gap", "", Gap.build, 0.4),
 ]
 
 

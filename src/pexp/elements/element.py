@@ -3,11 +3,12 @@
 from typing import Any, ClassVar, NamedTuple, Protocol
 
 from pexp.materials.law import Law
-from pexp.model.parts import Part
+from pexp.model.parts import Material, Part
 from pexp.simd.kernels import inlined
 from pexp.simd.lanes import Lanes, select, sqrt
 from pexp.simd.nodes import Clock, Nodes
 from pexp.simd.state import Pack, State
+from pexp.simd.tensors import Vector
 
 LINEAR_BULK_VISCOSITY = 0.06
 QUADRATIC_BULK_VISCOSITY = 1.2
@@ -22,6 +23,8 @@ class Setting(NamedTuple):
     density: float
     stiffness_damping: float
     tracks_strain: bool
+    materials: dict[int, Material]
+    least_modulus: float  # of bulk, over the model
 
 
 class Viscosity(NamedTuple):
@@ -57,19 +60,25 @@ class ElementState(State):
     internal_energy: Lanes
     hourglass_energy: Lanes
     damping_energy: Lanes
+    imposed_work: Lanes  # of a strain that is imposed
 
 
 class Measures(State):
     """The undeformed element. Its mass, rotary inertia and scales are shared equally by its corners.
 
     `length` is the distance that a wave crosses in the undamped stable step. The scales are the sums
-    over the corners of the force, and of the moment, that a strain of one would cause.
+    over the corners of the force, and of the moment, that a strain of one would cause. `shift` leads from its
+    corners to its mass. A spring has no mass: it gives bounds on its stiffness, its damping and its unrelieved stiffness.
     """
 
     length: Lanes
     rotary_inertia: Lanes
     force_scale: Lanes
     moment_scale: Lanes
+    volume_scale: Lanes
+    shift: Vector
+    stiffness: Vector
+    turning_stiffness: Vector
 
 
 class Formulation(Protocol):

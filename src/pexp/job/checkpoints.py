@@ -30,12 +30,22 @@ def marks_of(model: Model) -> dict[str, str]:
     A stored partition serves if `all` is.
     """
     bodies = [(body.parts, body.centre, body.inertia) for body in model.rigid_bodies]
-    structure = fingerprint([model.mesh, model.materials, model.parts, model.contact, [list(body) for body in bodies]])
+    structure = fingerprint(
+        [
+            model.mesh,
+            model.materials,
+            model.parts,
+            model.contact,
+            model.point_masses,
+            model.dashpots,
+            [list(body) for body in bodies],
+        ]
+    )
     restart = model.restart and Restart(model.restart.name, "", "", model.restart.time)
     controls = dataclasses.replace(model.controls, checkpoint_seconds=0.0)
     steps = [dataclasses.replace(step, label="", checkpoints=1, keep=-1) for step in model.steps]
     actions = [steps, model.amplitudes, model.initial_conditions, model.rigid_bodies, controls, restart]
-    whole = fingerprint([structure, actions, model.fields, model.histories, model.monitors])
+    whole = fingerprint([structure, actions, model.fields, model.histories, model.monitors, model.spectra])
     rest = [
         model.controls.checkpoint_seconds,
         [[step.checkpoints, step.keep] for step in model.steps],

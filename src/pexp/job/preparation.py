@@ -28,13 +28,17 @@ def read_input(options: Options) -> Model:
             options.deck, duration=options.duration, subcase=options.subcase, quasi_static=options.quasi_static
         )
     model.controls.quasi_static |= options.quasi_static
+    if model.controls.quasi_static and any("prestrain" in part.curves for part in model.parts):
+        raise DeckError(
+            f"{options.deck}: PSTRAIN cannot be combined with a quasi-static run. Ramp it slowly, with damping."
+        )
     if any(options.file(ending).resolve() == options.deck.resolve() for ending in _WRITTEN):
         raise DeckError(f"{options.deck}: the run would write over its own deck. Rename it, or give -o DIR.")
     return model
 
 
 def require_runnable(model: Model, options: Options) -> None:
-    if not any(len(cells.ids) for cells in model.mesh.cells):
+    if not (model.mesh.cells or model.rigid_bodies or len(model.point_masses.nodes)):
         raise DeckError(f"{options.deck}: the model has no elements. Add some, or INCLUDE the mesh.")
     if untimed := [step.id for step in model.steps if not step.duration and not model.controls.quasi_static]:
         raise DeckError(

@@ -8,9 +8,9 @@ import numpy as np
 from pexp.arrays import Floats, Integers
 from pexp.loads.amplitudes import Amplitudes
 from pexp.loads.load import LoadContext, LoadState, load_sections
-from pexp.loads.point import FixedForce, FixedState, FollowerForce, FollowerState
-from pexp.loads.pressure import FacePressure, PressureState
-from pexp.model.steps import FollowerLoad, NodalLoad, Pressure, Step
+from pexp.loads.point import FixedForce, FixedState, FollowerForce, FollowerState, WhirlForce, WhirlState
+from pexp.loads.pressure import CurvedPressure, CurvedPressureState, FacePressure, PressureState
+from pexp.model.steps import FollowerLoad, NodalLoad, Pressure, SixNodePressure, Step, Whirl
 from pexp.simd.block import Block, Update
 from pexp.simd.nodes import Nodes
 
@@ -19,6 +19,8 @@ _KINDS: dict[type, tuple[Any, type[LoadState], int]] = {
     NodalLoad: (FixedForce, FixedState, 1),
     FollowerLoad: (FollowerForce, FollowerState, 1),
     Pressure: (FacePressure, PressureState, 4),
+    SixNodePressure: (CurvedPressure, CurvedPressureState, 6),
+    Whirl: (WhirlForce, WhirlState, 1),
 }
 
 

@@ -4,12 +4,12 @@ import math
 from typing import NamedTuple
 
 from pexp.loads.load import LoadContext, LoadState, load_corner
-from pexp.simd.fields import gather
+from pexp.simd.fields import gather, gather_scalar
 from pexp.simd.kernels import inlined
-from pexp.simd.lanes import Lanes, lanes
+from pexp.simd.lanes import Lanes, lanes, select
 from pexp.simd.nodes import Clock
 from pexp.simd.state import Pack, view
-from pexp.simd.tensors import Vector, unit
+from pexp.simd.tensors import Vector, cross, unit
 
 
 class FixedState(LoadState):
@@ -39,4 +39,29 @@ class FollowerForce(NamedTuple):
         direction = unit(gather(context.position, pack, 2) - gather(context.position, pack, 1))
         magnitude = context.amplitudes[self.amplitude] * view(FollowerState, pack, 0).magnitudes
         load_corner(FollowerState, pack, 0, magnitude * direction, context.freedoms, clock)
+        return lanes(math.inf)
+
+
+class WhirlState(LoadState):
+    origins: Vector
+    spins: Vector
+    magnitudes: Lanes
+    accelerations: Vector
+
+
+class WhirlForce(NamedTuple):
+    amplitude: int
+
+    @inlined
+    def update(self, pack: Pack, context: LoadContext, clock: Clock) -> Lanes:
+        """The force on a node's mass in a frame that turns: -m (w x (w x r) + w' x r), with r as it is now."""
+        state, inverse_mass = view(WhirlState, pack, 0), gather_scalar(context.freedoms.inverse_mass, pack, 0)
+        arm, factor = (
+            gather(context.position, pack, 0) - state.origins,
+            context.amplitudes[self.amplitude] * state.magnitudes,
+        )
+        pull = cross(state.spins, cross(state.spins, arm)) + cross(state.accelerations, arm)
+        load_corner(
+            WhirlState, pack, 0, select(inverse_mass > 0.0, -factor / inverse_mass, 0.0) * pull, context.freedoms, clock
+        )
         return lanes(math.inf)

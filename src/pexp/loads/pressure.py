@@ -9,7 +9,7 @@ from pexp.simd.kernels import inlined
 from pexp.simd.lanes import Lanes, lanes, select, sqrt
 from pexp.simd.nodes import Clock
 from pexp.simd.state import Pack, view
-from pexp.simd.tensors import Tensor, Vector, cross, dot
+from pexp.simd.tensors import Matrix, Tensor, Vector, cross, dot, outer
 
 
 class Corners(Tensor):
@@ -58,4 +58,53 @@ class FacePressure(NamedTuple):
         load_corner(PressureState, pack, 1, _blend(tb, tc, ta, td), context.freedoms, clock)
         load_corner(PressureState, pack, 2, _blend(tc, td, tb, ta), context.freedoms, clock)
         load_corner(PressureState, pack, 3, _blend(td, ta, tc, tb), context.freedoms, clock)
+        return lanes(math.inf)
+
+
+class CurvedPressureState(LoadState):
+    pressures: Vector
+    directions: Vector
+
+
+# The six-point rule of degree four on a triangle (Dunavant 1985): each point has two equal coordinates.
+_EQUAL, _WEIGHTS = (0.445948490915965, 0.091576213509771), (0.223381589678011 / 2, 0.109951743655322 / 2)
+
+
+class CurvedPressure(NamedTuple):
+    """On a face of six nodes: the corners, then the middles of the sides that follow them."""
+
+    amplitude: int
+
+    @inlined
+    def update(self, pack: Pack, context: LoadContext, clock: Clock) -> Lanes:
+        state, x = view(CurvedPressureState, pack, 0), context.position
+        a, b, c, d, e, f = (
+            gather(x, pack, 0),
+            gather(x, pack, 1),
+            gather(x, pack, 2),
+            gather(x, pack, 3),
+            gather(x, pack, 4),
+            gather(x, pack, 5),
+        )
+        corners = middles = Matrix(0.0 * a, 0.0 * a, 0.0 * a)
+        for point in range(6):
+            equal, odd = _EQUAL[point // 3], point % 3
+            u, v, w = (
+                equal + (1 - 3 * equal) * (odd == 0),
+                equal + (1 - 3 * equal) * (odd == 1),
+                equal + (1 - 3 * equal) * (odd == 2),
+            )
+            along_u = (4 * u - 1) * a + 4 * (v * d + w * f)
+            area = cross(
+                (4 * v - 1) * b + 4 * (u * d + w * e) - along_u, (4 * w - 1) * c + 4 * (v * e + u * f) - along_u
+            )
+            pressure = dot(Vector(u, v, w), state.pressures) * (
+                _WEIGHTS[point // 3] * context.amplitudes[self.amplitude]
+            )
+            traction = _traction(area, pressure, state.directions)
+            corners += outer(Vector(u * (2 * u - 1), v * (2 * v - 1), w * (2 * w - 1)), traction)
+            middles += outer(Vector(4 * u * v, 4 * v * w, 4 * w * u), traction)
+        for corner in range(3):
+            load_corner(CurvedPressureState, pack, corner, corners[corner], context.freedoms, clock)
+            load_corner(CurvedPressureState, pack, 3 + corner, middles[corner], context.freedoms, clock)
         return lanes(math.inf)

@@ -12,7 +12,7 @@ from pexp.model.mesh import SHAPES, Mesh
 class Faces(NamedTuple):
     """Corners (n, 4) as for `Facets`; the id and part of each face's element; and the id of the one across it, or 0.
 
-    A shell or a membrane is its own face, and the only kind with a `thickness`.
+    A shell or a membrane is its own face, and so is a beam, as (a, b, b, a): only these have a `thickness`.
     """
 
     nodes: Integers
@@ -60,9 +60,14 @@ def faces_of(mesh: Mesh, plane_parts: list[int], normal: Floats, exposable: list
     for cells in mesh.cells:
         plane = np.isin(cells.parts, plane_parts)
         thickness = cells.values.get("thickness", np.zeros(len(plane))) * ~plane
+        if cells.shape == "beam":
+            width = 2.0 * np.sqrt(cells.values["area"] / np.pi)
+            pieces.append(Faces(cells.nodes[:, [0, 1, 1, 0]], cells.ids, cells.parts, 0 * cells.ids, width))
         for face in SHAPES[cells.shape].faces:
             nodes, count = as_facets(cells.nodes[:, face])
             pieces.append(Faces(nodes, cells.ids, cells.parts, 0 * cells.ids, thickness).take(~plane & (count > 2)))
+        if not plane.any():
+            continue
         ring = cells.nodes[plane]
         ring = np.where((area_vectors(mesh.coordinates[ring]) @ normal > 0)[:, None], ring, ring[:, ::-1])
         for a, b in zip(ring.T, np.roll(ring, -1, axis=1).T, strict=True):

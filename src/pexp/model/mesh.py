@@ -12,18 +12,45 @@ from pexp.model.rows import ItemRows, NodeRows
 class Shape(NamedTuple):
     """A cell shape, numbered as in Nastran.
 
-    A face has four corners (a triangle repeats its last) and its right-hand normal points outward.
+    A face has four corners (a triangle repeats its last) and its right-hand normal points outward. `mirror` turns a solid
+    inside out. `shares` are those of the corners in its mass, if they are not equal.
     """
 
     corners: int
     vtk_type: int
     faces: tuple[tuple[int, int, int, int], ...]
+    mirror: tuple[int, ...] = ()
+    shares: tuple[float, ...] = ()
 
+    def mass_shares(self) -> tuple[float, ...]:
+        return self.shares or (1 / self.corners,) * self.corners
+
+    def neighbours(self, corner: int) -> list[int]:
+        """Three others, the lines to which span a solid; in a surface, the two beside it and itself."""
+        if self.corners == 10:
+            return [other for other in range(4) if other != (0, 1, 2, 3, 0, 1, 2, 0, 1, 2)[corner]]
+        beside = [face[(k + side) % 4] for face in self.faces for k in range(4) for side in (1, 3) if face[k] == corner]
+        return [*(other for other in dict.fromkeys(beside) if other != corner), *[corner] * 3][:3]
+
+
+# The faces of a ten-node tetrahedron: the corners, then the middles of the sides that follow them.
+SIX_NODE_FACES = ((0, 2, 1, 6, 5, 4), (0, 1, 3, 4, 8, 7), (1, 2, 3, 5, 9, 8), (2, 0, 3, 6, 7, 9))
+_QUARTERS = tuple(
+    (f[a], f[b], f[c], f[c]) for f in SIX_NODE_FACES for a, b, c in ((0, 3, 5), (1, 4, 3), (2, 5, 4), (3, 4, 5))
+)
+_BRICK_FACES = ((0, 3, 2, 1), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7))
+_PYRAMID_FACES = ((0, 3, 2, 1), (0, 1, 4, 4), (1, 2, 4, 4), (2, 3, 4, 4), (3, 0, 4, 4))
 
 SHAPES = {
-    "hexahedron": Shape(8, 12, ((0, 3, 2, 1), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7))),
+    "hexahedron": Shape(8, 12, _BRICK_FACES, (0, 3, 2, 1, 4, 7, 6, 5)),
+    "wedge": Shape(6, 13, ((0, 2, 1, 1), (3, 4, 5, 5), (0, 1, 4, 3), (1, 2, 5, 4), (2, 0, 3, 5)), (0, 2, 1, 3, 5, 4)),
+    "pyramid": Shape(5, 14, _PYRAMID_FACES, (0, 3, 2, 1, 4), (3 / 16,) * 4 + (1 / 4,)),
+    "tetrahedron": Shape(4, 10, tuple((a, b, c, c) for a, b, c, *_ in SIX_NODE_FACES), (0, 2, 1, 3)),
+    # Its shares are the scaled diagonal of the consistent mass (Hinton, Rock and Zienkiewicz 1976).
+    "quadratic_tetrahedron": Shape(10, 24, _QUARTERS, (0, 2, 1, 3, 6, 5, 4, 7, 9, 8), (1 / 36,) * 4 + (4 / 27,) * 6),
     "quadrilateral": Shape(4, 9, ((0, 1, 2, 3),)),
     "triangle": Shape(3, 5, ((0, 1, 2, 2),)),
+    **dict.fromkeys(("beam", "scalar", "bush"), Shape(2, 3, ())),
 }
 
 
@@ -32,7 +59,8 @@ class Cells(ItemRows):
     """All elements of one shape, by ascending id. Solids are numbered so that their volume is positive.
 
     `values` holds what the deck gives element by element. Surface elements have `thickness` (the mean
-    of the corners) and `offset` (from the grids to the mid-surface, along the normal).
+    of the corners) and `offset` (from the grids to the mid-surface, along the normal), and `fibre`, their material direction
+    in their own frame. Beams and springs have their stiffness. Any element may have `extra_mass`.
     """
 
     shape: str

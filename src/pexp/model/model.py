@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 
 from pexp.model.contact import Contact
+from pexp.model.links import Dashpots, PointMasses
 from pexp.model.mesh import Mesh
 from pexp.model.parts import Curve, Material, Part
-from pexp.model.requests import REQUESTS, History, Monitor
+from pexp.model.requests import REQUESTS, History, Monitor, Spectrum
 from pexp.model.rigid import RigidBody, RigidNodes
 from pexp.model.steps import InitialCondition, Step
 
@@ -18,7 +19,7 @@ class Controls:
     -1
     keeps each subcase's first. The run fails once the stable step is below `collapse_ratio` of the first, or once it
     has added `mass_limit` percent to the mass that it started with. The speeds are of deformation, over that of sound.
-    Where 0 makes no sense, it turns a setting off.
+    `sample_interval` is the longest between samples of the histories. Where 0 makes no sense, it turns a setting off.
     """
 
     mass_damping: float = 0.0
@@ -32,6 +33,7 @@ class Controls:
     cutoff_speed: float = 1.0
     checkpoint_seconds: float = 3600.0
     quasi_static: bool = False
+    sample_interval: float = 0.0
 
 
 @dataclass
@@ -71,3 +73,6 @@ class Model:
     contact: Contact | None = None
     monitors: list[Monitor] = field(default_factory=list)
     restart: Restart | None = None
+    point_masses: PointMasses = field(default_factory=PointMasses.none)
+    dashpots: Dashpots = field(default_factory=Dashpots.none)
+    spectra: list[Spectrum] = field(default_factory=list)

@@ -20,6 +20,7 @@ class Material:
     - `elastic`: `young`, `poisson`.
     - `von_mises`: those, `yield_stress` and `hardening` (the slope against plastic strain).
     - `von_mises_tabulated`: `young`, `poisson`, and the curve `yield_stress` against plastic strain, from 0.
+    - `anisotropic_sheet`, for plies alone: the plane-stress stiffness `q11` to `q33`, and `transverse_shear`.
 
     Any may have `stiffness_damping`, a Rayleigh factor that adds to the model's.
     """
@@ -45,16 +46,29 @@ class Deletion:
 
 
 @dataclass
+class Ply:
+    """`angle` is in degrees, from the element's material direction."""
+
+    material: int
+    thickness: float
+    angle: float = 0.0
+
+
+@dataclass
 class Part:
     """All elements with one property id.
 
-    `kind` is `solid`, `shell`, `membrane` or `plane_strain`. `formulation` is a value of PARAM HEXFORM or
+    `kind` is one of those in `pexp.elements.catalogue`. A spring has the `material` 0, and elements with no
+    property have negative ids. A laminate lists its `plies` from the bottom.
+    `formulation` is a value of PARAM HEXFORM or
     QUADFORM, or empty for the default. `options` holds only what the deck gives, out of:
 
     - `hourglass_stiffness`, `hourglass_viscosity`: the factors of the two kinds of hourglass control;
     - `linear_viscosity`, `quadratic_viscosity`: the coefficients of bulk viscosity;
     - `points`: the points through the thickness; `lobatto`: 1 for Lobatto's rule, 0 for Gauss's;
-    - `bending_ratio` (12I/T^3), `shear_ratio` (TS/T), `mass_per_area` (NSM).
+    - `bending_ratio` (12I/T^3), `shear_ratio` (TS/T), `mass_per_area`, `mass_per_length` (NSM);
+    - `averaged`: 1 for tetrahedra with nodal pressures, 0 for plain ones;
+    - with `curves`, those of `PSTRAIN`, and of a spring's law or a gap.
     """
 
     id: int
@@ -64,3 +78,5 @@ class Part:
     options: dict[str, float] = field(default_factory=dict)
     rigid: bool = False
     deletion: Deletion | None = None
+    plies: list[Ply] = field(default_factory=list)
+    curves: dict[str, Curve] = field(default_factory=dict)

@@ -27,6 +27,7 @@ ELEMENT_RESULTS: dict[str, tuple[str, ...]] = {
     "stress_resultant": (*PLANE_TENSOR, "zx", "yz"),
     "moment_resultant": PLANE_TENSOR,
     "curvature": PLANE_TENSOR,
+    "section_force": ("fx", "fy", "fz", "mx", "my", "mz"),
 }
 
 # The results that each command of the case control asks for.
@@ -40,7 +41,7 @@ REQUESTS = {
     "STRESS": ("stress", "von_mises", "mean_stress"),
     "PLASTICSTRAIN": ("plastic_strain",),
     "STRAIN": ("strain", "plastic_strain", "curvature"),
-    "FORCE": ("stress_resultant", "moment_resultant"),
+    "FORCE": ("stress_resultant", "moment_resultant", "section_force"),
 }
 
 
@@ -70,3 +71,13 @@ class Monitor:
     lowest: float
     highest: float
     halts: bool
+
+
+@dataclass
+class Spectrum:
+    """Shock response spectra at grids, whose velocities are among the histories: in units of `gravity`."""
+
+    ids: Integers
+    frequencies: list[float]
+    damping_ratios: list[float]
+    gravity: float

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pexp.arrays import Floats, Integers
+from pexp.arrays import Booleans, Floats, Integers
 from pexp.model.rows import NodeRows
 
 
@@ -17,11 +17,10 @@ class RigidPart:
 
 @dataclass
 class RigidBody:
-    """Rigid parts that share grids. `inertia` (3, 3) is about the `centre` of mass, in the basic system.
+    """Rigid parts, rigid elements and offset masses that share grids. `inertia` (3, 3) is about the `centre` of its own mass.
 
-    `middle` and `spread` are the same for a unit mass at each of the body's `grids`. `lever` bounds the
-    acceleration that turning gives a grid under a unit force. `size` is that of the body's smallest element.
-    The last three fields are initial values, at the centre.
+    `middle` and `spread` are the same for a unit mass at each of the body's `grids`. `size` is that of the body's
+    smallest element, or its own. The last three fields are initial values, at the centre.
     """
 
     parts: list[RigidPart]
@@ -30,26 +29,27 @@ class RigidBody:
     grids: int
     middle: Floats
     spread: Floats
-    lever: float
     size: float
+    point_mass: float = 0.0
     displacement: Floats = field(default_factory=lambda: np.zeros(3))
     velocity: Floats = field(default_factory=lambda: np.zeros(3))
     angular_velocity: Floats = field(default_factory=lambda: np.zeros(3))
 
     @property
     def mass(self) -> float:
-        return sum(part.mass for part in self.parts)
+        return self.point_mass + sum(part.mass for part in self.parts)
 
 
 @dataclass
 class RigidNodes(NodeRows):
-    """The index in `Model.rigid_bodies` of each node's body."""
+    """The index in `Model.rigid_bodies` of each node's body, and whether the node's rotations `turn` with it."""
 
     bodies: Integers
+    turn: Booleans
 
     @classmethod
     def none(cls) -> "RigidNodes":
-        return cls(np.zeros(0, np.int32), np.zeros(0, np.int32))
+        return cls(np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0, bool))
 
 
 @dataclass

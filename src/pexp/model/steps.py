@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pexp.arrays import Booleans, Floats, Integers
+from pexp.model.links import Links
 from pexp.model.rigid import BodyMotion
 from pexp.model.rows import ItemRows, NodeRows
 
@@ -42,6 +43,22 @@ class Pressure(ItemRows):
     pressures: Floats
     directions: Floats
     elements: Integers
+    amplitude: int
+
+
+@dataclass
+class SixNodePressure(Pressure):
+    """On triangles with nodes in the middles of their sides: the `pressures` (n, 3) are at the corners."""
+
+
+@dataclass
+class Whirl(ItemRows):
+    """The inertia of nodes (n, 1) in a frame that turns about `origins` at `spins`, with angular `accelerations`."""
+
+    origins: Floats
+    spins: Floats
+    accelerations: Floats
+    magnitudes: Floats
     amplitude: int
 
 
@@ -91,7 +108,7 @@ class Step:
 
     Frames are written every `frame_interval` from the subcase's start, and at its end. `held_bodies`
     (bodies, 6) and `body_motions` constrain the rigid bodies, whose own nodes have no constraints.
-    `checkpoints` and `keep` are NUMRST and KEEP. The last four are TSTEPE's; 0 stands for the default.
+    `checkpoints` and `keep` are NUMRST and KEEP. The next four are TSTEPE's; 0 stands for the default.
     """
 
     id: int
@@ -100,7 +117,7 @@ class Step:
     label: str = ""
     supports: Supports = field(default_factory=Supports.none)
     motions: list[Motion] = field(default_factory=list)
-    loads: list[NodalLoad | FollowerLoad | Pressure] = field(default_factory=list)
+    loads: list[NodalLoad | FollowerLoad | Pressure | Whirl] = field(default_factory=list)
     gravity: list[Gravity] = field(default_factory=list)
     held_bodies: Booleans = field(default_factory=lambda: np.zeros((0, 6), bool))
     body_motions: list[BodyMotion] = field(default_factory=list)
@@ -110,3 +127,4 @@ class Step:
     safety_factor: float = 0.0
     shortest_step: float = 0.0
     longest_step: float = 0.0
+    links: Links = field(default_factory=Links.none)

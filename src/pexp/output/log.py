@@ -7,6 +7,7 @@ from typing import Any
 from pexp.model.model import Model
 from pexp.solver.energy import TERMS
 from pexp.solver.mass_scaling import Gain
+from pexp.solver.nodal_mass import SpringMass
 from pexp.solver.solver import Solver
 from pexp.solver.survey import CriticalElement, Survey
 
@@ -68,6 +69,14 @@ def describe_survey(survey: Survey) -> str:
 
 def describe_gains(gains: list[Gain]) -> str:
     return "\n" + table("Added mass", ["part", "elements", "added mass", "percent"], gains)
+
+
+def describe_spring_mass(springs: SpringMass, mass: float) -> str:
+    text = f"Springs act on {springs.grids} grids that have too little mass or rotary inertia, above all grid {springs.worst}. "
+    text += f"They were given the mass {springs.mass:.3g} ({springs.mass / (mass or springs.mass or 1.0):.2%} of the model's), and inertia as needed."
+    return text + f" They still cut the step to {springs.step:.2g} of what it would be: soften them." * (
+        springs.step < 0.5
+    )
 
 
 def describe_overlaps(solver: Solver) -> list[str]:

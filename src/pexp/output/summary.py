@@ -46,7 +46,7 @@ def summarize(solver: Solver, status: str, warnings: list[str], compiled_before:
         "time": solver.clock.time,
         "mass": body.survey.mass,
         "deleted_elements": len(solver.assembly.erosion.deleted),
-        "added_mass": solver.stepping.added_mass,
+        "added_mass": solver.stepping.added_mass + solver.stepping.spring_mass,
         "added_mass_by_part": {str(gain.part): gain.mass for gain in gains},
         "quasi_static": [
             figures for watcher in solver.watchers if isinstance(watcher, Settling) for figures in watcher.figures

@@ -9,7 +9,7 @@ from pexp.model.subdomain import Neighbour
 from pexp.parallel.communicator import Communicator
 from pexp.simd.fields import load_row, store_row
 from pexp.simd.kernels import Kernel
-from pexp.simd.nodes import Freedoms, Nodes
+from pexp.simd.nodes import Freedoms
 
 _FORCE_TAG, _VALUE_TAG = 1, 2
 _HEADROOM = 2.0**20  # the number of terms that may meet at one node
@@ -74,17 +74,17 @@ class ForceExchange:
     Partial sums lie on their node's grid, so adding them is exact and every holder gets the same total.
     """
 
-    def __init__(self, halo: Halo, nodes: Nodes) -> None:
-        lists = [(n.nodes, n.nodes[n.nodes < nodes.rotation.count]) for n in halo.neighbours]
-        lengths = [len(chosen) for pair in lists for chosen in pair]
+    def __init__(self, halo: Halo, fields: list[Freedoms]) -> None:
+        lists = [[n.nodes[n.nodes < freedoms.count] for freedoms in fields] for n in halo.neighbours]
+        lengths, kinds = [len(chosen) for pair in lists for chosen in pair], len(fields)
         ends = np.cumsum([0, *lengths])
         sent, received = np.zeros((ends[-1], 4)), np.zeros((ends[-1], 4))
-        spans = {n.rank: slice(ends[2 * k], ends[2 * k + 2]) for k, n in enumerate(halo.neighbours)}
+        spans = {n.rank: slice(ends[kinds * k], ends[kinds * (k + 1)]) for k, n in enumerate(halo.neighbours)}
         sends, receives = ({rank: buffer[span] for rank, span in spans.items()} for buffer in (sent, received))
         self._exchange = halo.communicator.exchange(sends, receives, _FORCE_TAG)
         self._before, self._after = [], []
-        for kind, freedoms in enumerate((nodes.translation, nodes.rotation)):
-            places = np.flatnonzero(np.repeat(np.arange(len(lengths)) % 2, lengths) == kind).astype(np.uint32)
+        for kind, freedoms in enumerate(fields):
+            places = np.flatnonzero(np.repeat(np.arange(len(lengths)) % kinds, lengths) == kind).astype(np.uint32)
             if len(places):
                 chosen = np.concatenate([pair[kind] for pair in lists]).astype(np.uint32)
                 self._before.append(_copy_out.bind(freedoms, chosen, places, sent))
@@ -106,4 +106,4 @@ class ForceExchange:
 
 def compile_exchange() -> None:
     """Compile what only a run on several ranks uses."""
-    ForceExchange(Halo(Communicator(), [Neighbour(0, np.zeros(1, int))], 1), Nodes.at_rest(np.zeros((1, 3)), 0))
+    ForceExchange(Halo(Communicator(), [Neighbour(0, np.zeros(1, int))], 1), [Freedoms.at_rest(1, 2)])

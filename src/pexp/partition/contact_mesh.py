@@ -10,6 +10,7 @@ from pexp.model.contact import Contact
 from pexp.model.contact_mesh import ContactMesh, Features, Neighbours
 from pexp.model.faces import group, identities
 from pexp.model.geometry import area_vectors, facet_sizes
+from pexp.model.mesh import SHAPES
 from pexp.model.model import Model
 from pexp.partition.welds import find_welds
 
@@ -35,7 +36,7 @@ def build_contact_mesh(model: Model, rotating: Booleans) -> tuple[ContactMesh, l
     ), warnings
 
 
-def take(features: Features, chosen: Booleans) -> Features:
+def take(features: Features, chosen: Booleans | Integers) -> Features:
     return dataclasses.replace(features, **{k: v[chosen] for k, v in vars(features).items() if v is not None})
 
 
@@ -59,7 +60,12 @@ class _Builder:
         self._model, self._contact, self._coordinates = model, contact, model.mesh.coordinates
         self._count = count = len(self._coordinates)
         links = np.concatenate(
-            [np.stack([cells.nodes[:, 0], corner]) for cells in model.mesh.cells for corner in cells.nodes.T[1:]],
+            [
+                np.stack([cells.nodes[:, 0], corner])
+                for cells in model.mesh.cells
+                if cells.shape not in ("scalar", "bush")
+                for corner in cells.nodes.T[1:]
+            ],
             axis=1,
         )
         graph = sparse.coo_matrix((np.ones(links.shape[1], bool), tuple(links)), (count, count))
@@ -91,7 +97,7 @@ class _Builder:
         return _unit(normals)
 
     def facets_and_edges(self) -> tuple[Features, Features]:
-        """Edges are the sides at which the mesh, as it starts, ends or bends away by more than a set angle."""
+        """Edges are the sides at which the mesh, as it starts, ends or bends away by more than a set angle; and beams."""
         given = self._contact.facets
         facets = self._features(
             given.nodes,
@@ -104,7 +110,7 @@ class _Builder:
             elements=np.stack([given.elements] * 2, axis=1),
             covers=given.covers,
         )
-        free = np.flatnonzero(given.covers == 0)
+        free = np.flatnonzero((given.covers == 0) & ((given.nodes[:, 0] != given.nodes[:, 3]) | (given.radii == 0.0)))
         _, distinct, same = np.unique(group(identities(given.nodes[free])), return_index=True, return_inverse=True)
         nodes = given.nodes[free[distinct]]
         is_line = (nodes[:, 0] == nodes[:, 3]) & (nodes[:, 1] == nodes[:, 2])
@@ -143,7 +149,13 @@ class _Builder:
             sharp=_corners(ends[sides], along[sides], self._count),
             elements=np.stack([given.elements[rows], given.elements[free[distinct]][facet[partner[sides]]]], axis=1),
         )
-        return facets, edges
+        beams = np.flatnonzero((given.nodes[:, 0] == given.nodes[:, 3]) & (given.radii > 0.0))
+        ends, own = given.nodes[beams, :2], take(facets, beams)
+        sharp = _corners(ends, _unit(self._coordinates[ends[:, 1]] - self._coordinates[ends[:, 0]]), self._count)
+        own = dataclasses.replace(own, nodes=ends[:, [0, 1, 0, 0]], sharp=sharp)
+        return facets, dataclasses.replace(
+            edges, **{k: np.concatenate([v, getattr(own, k)]) for k, v in vars(edges).items() if v is not None}
+        )
 
     def points(self, facets: Features) -> tuple[Features, list[tuple[int, ...]]]:
         """One for each node of any surface. Also returns the surfaces of each group."""
@@ -187,11 +199,9 @@ class _Builder:
         on_sheet = np.zeros(self._count, bool)
         for cells in self._model.mesh.cells:
             filled = np.isin(cells.parts, [id for id, kind in kinds.items() if kind in ("solid", "plane_strain")])
-            own, corners = cells.nodes[filled], cells.nodes.shape[1]
-            ring = min(corners, 4)
-            for k in range(corners):
-                base = k - k % ring
-                neighbours[own[:, k]] = own[:, [base + (k + 1) % ring, base + (k - 1) % ring, (k + ring) % corners]]
+            own = cells.nodes[filled]
+            for corner in range(own.shape[1]):
+                neighbours[own[:, corner]] = own[:, SHAPES[cells.shape].neighbours(corner)]
             is_solid[own], on_sheet[cells.nodes[~filled]] = True, True
         free = facets.nodes[facets.covers == 0]
         free = free[np.unique(group(identities(free)), return_index=True)[1]]

@@ -4,6 +4,7 @@ import numpy as np
 
 from pexp.arrays import Integers
 from pexp.model.model import Model
+from pexp.model.steps import Whirl
 from pexp.partition.subdomains import rotating_nodes
 
 
@@ -12,9 +13,11 @@ def idle_freedoms(model: Model) -> list[str]:
     attached, rotating = np.zeros(len(model.mesh.grid_ids), bool), rotating_nodes(model)
     for cells in model.mesh.cells:
         attached[cells.nodes] = True
+    for nodes in (model.rigid_nodes.nodes, model.point_masses.nodes, *(step.links.nodes for step in model.steps)):
+        attached[nodes] = True
     forces, moments, turns = [], [], []
     for step in model.steps:
-        for load in step.loads:
+        for load in (load for load in step.loads if not isinstance(load, Whirl)):
             nodes = load.nodes.ravel() if hasattr(load, "pressures") else load.nodes[:, 0]
             if getattr(load, "rotational", False):
                 moments.append(nodes[~rotating[nodes]])

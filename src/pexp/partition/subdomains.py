@@ -10,10 +10,12 @@ import pexp_partitioner as partitioner
 from pexp.arrays import Booleans, Floats, Integers
 from pexp.elements.catalogue import entry_for
 from pexp.model.contact_mesh import ContactMesh
+from pexp.model.links import TIE
 from pexp.model.mesh import Cells
 from pexp.model.model import Model
 from pexp.model.rows import ItemRows, NodeRows
 from pexp.model.subdomain import Neighbour, Subdomain
+from pexp.partition.clusters import holdings, with_clusters
 from pexp.partition.contact_mesh import build_contact_mesh
 from pexp.partition.kinks import with_kinks
 
@@ -25,7 +27,13 @@ def rotating_nodes(model: Model) -> Booleans:
     rotating = np.zeros(len(model.mesh.grid_ids), bool)
     for cells in model.mesh.cells:
         rotating[cells.nodes[_by_part(model, cells, lambda entry: entry.rotates).astype(bool)]] = True
-    rotating[model.rigid_nodes.nodes] = True
+        for corner, end in enumerate(("first_end", "second_end") if cells.shape == "scalar" else ()):
+            rotating[cells.nodes[cells.values[end][:, 3:].any(axis=1), corner]] = True
+    rotating[model.rigid_nodes.nodes[model.rigid_nodes.turn]] = True
+    rotating[model.point_masses.nodes[model.point_masses.inertias > 0.0]] = True
+    for links in (step.links for step in model.steps):
+        is_leader = (links.kinds == TIE) & (np.diff(links.equations, prepend=-1) == 0)
+        rotating[links.nodes[links.vectors[:, 3:].any(axis=1) | is_leader]] = True
     return rotating
 
 
@@ -39,7 +47,7 @@ class Partition:
         self.warnings: list[str] = []
         if model.contact:
             self._contact, self.warnings = build_contact_mesh(model, self._rotating)
-        self._model = model = dataclasses.replace(model, mesh=mesh, contact=None)
+        self._model = model = with_clusters(dataclasses.replace(model, mesh=mesh, contact=None))
         node_count = len(mesh.grid_ids)
         rigid = [part.id for part in model.parts if part.rigid]
         costs = [
@@ -59,6 +67,13 @@ class Partition:
         items: list[ItemRows] = [*mesh.cells, *others]
 
         self.halos = partitioner.halos([rows.nodes for rows in items], assigned, node_count, ranks)
+        if ranks > 1 and any(len(step.links.nodes) for step in model.steps):
+            held = [halo.nodes for halo in self.halos]
+            linked, holders = holdings(model, held, ranks)
+            ranks_of_held = np.repeat(np.arange(ranks), [len(nodes) for nodes in held])
+            self.halos = partitioner.halos(
+                [linked, np.concatenate(held)[:, None]], [holders, ranks_of_held], node_count, ranks
+            )
         of_cells = np.concatenate([np.zeros(0, int), *assigned[: len(costs)]])
         self.element_counts = np.bincount(of_cells, minlength=ranks)
         self.costs = np.bincount(of_cells, np.concatenate([np.zeros(0), *costs]), ranks)

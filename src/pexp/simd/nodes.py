@@ -27,6 +27,7 @@ class Freedoms(NamedTuple):
 
 class Nodes(NamedTuple):
     """The nodes of one rank. Those that rotate come first; `orientation` holds their unit quaternions.
+    The sums of `volumes` serve the tetrahedra that average their pressure.
 
     The last row is the *sink*: a node that is never read. An idle lane of a pack has it at every corner,
     so kernels need no mask for idle lanes; they compute NaN there, and it goes nowhere.
@@ -36,6 +37,7 @@ class Nodes(NamedTuple):
     orientation: Floats
     translation: Freedoms
     rotation: Freedoms
+    volumes: Freedoms
 
     @classmethod
     def at_rest(cls, coordinates: Floats, rotating: int) -> "Nodes":
@@ -45,7 +47,13 @@ class Nodes(NamedTuple):
         position, orientation = aligned_zeros(rows, 4), aligned_zeros(rows, 4)
         position[:count, :3] = coordinates
         orientation[: -(-rotating // WIDTH) * WIDTH, 3] = 1.0
-        return cls(position, orientation, Freedoms.at_rest(count, rows), Freedoms.at_rest(rotating, rows))
+        return cls(
+            position,
+            orientation,
+            Freedoms.at_rest(count, rows),
+            Freedoms.at_rest(rotating, rows),
+            Freedoms.at_rest(count, rows),
+        )
 
     @property
     def sink(self) -> int:

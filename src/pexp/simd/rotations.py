@@ -35,3 +35,17 @@ def as_matrix(q: Quaternion) -> Matrix:
         Vector(x * y + w * z, 0.5 - z * z - x * x, y * z - w * x),
         Vector(x * z - w * y, y * z + w * x, 0.5 - x * x - y * y),
     )
+
+
+@inlined
+def as_chord(angular_velocity: Vector, time_step: float) -> Vector:
+    """The rate at which a turn by theta shows on the geometry halfway: 2 tan(theta / 2) / dt, by its series."""
+    squared = (time_step * time_step) * dot(angular_velocity, angular_velocity)
+    return angular_velocity * (1.0 + squared * (1 / 12 + squared * (1 / 120)))
+
+
+@inlined
+def cayley(vector: Vector, rate: Vector, step: float) -> Vector:
+    """A vector after a step in which, halfway, it turned at this rate."""
+    half = (0.5 * step) * rate
+    return vector + (2.0 / (1.0 + dot(half, half))) * cross(half, vector + cross(half, vector))

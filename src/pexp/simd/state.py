@@ -185,6 +185,29 @@ def scratch(_: Any, declaration: Any) -> Any:
 
 
 @primitive
+def scratch_pack(_: Any, pack: Any, slots: Any) -> Any:
+    """A pack with the same nodes, and so many slots of its own on the stack."""
+
+    def emit(context: Any, builder: Any, pointers: Any, _: Any) -> Any:
+        room = cgutils.alloca_once(builder, LANES.vector, slots.literal_value)
+        return builder.insert_value(pointers, builder.bitcast(room, ir.DoubleType().as_pointer()), 1)
+
+    return pack, emit
+
+
+@primitive
+def add_if_present(_: Any, state: Any, name: Any, value: Any) -> Any:
+    """Add to a scalar of the state, if its class has one of that name."""
+
+    def emit(context: Any, builder: Any, pointer: Any, _: Any, term: Any) -> None:
+        if name.literal_value in _members(state.cls):
+            (address,) = _addresses(builder, pointer, _members(state.cls)[name.literal_value][0], LANES)
+            builder.store(builder.fadd(builder.load(address, align=8), term), address, align=8)
+
+    return types.void, emit
+
+
+@primitive
 def member_or(_: Any, state: Any, name: Any, default: Any) -> Any:
     """An attribute of the state, or `default`, of the same type, if its class has none of that name."""
 

@@ -1,17 +1,21 @@
 """All that puts forces on the nodes of one rank, and the order in which it does so in an increment."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
+from pexp.constraints.absorbing import Dashpot, DashpotState
 from pexp.contact.general import Overlap
 from pexp.model.subdomain import Subdomain
 from pexp.parallel.communicator import Communicator
 from pexp.parallel.halo import ForceExchange
+from pexp.simd.block import Block
 from pexp.solver.body import Body
 from pexp.solver.energy import EnergyBalance
 from pexp.solver.erosion import Erosion
 from pexp.solver.interfaces import REBUILD_INTERVAL, Interfaces
+from pexp.solver.linkage import Linkage
 from pexp.solver.rigid_bodies import RigidBodies
 from pexp.solver.stopwatch import Stopwatch
 from pexp.solver.subcase import Subcase
@@ -27,13 +31,26 @@ class Assembly:
         for block in filter(len, body.blocks):
             for term in ("internal", "hourglass", "damping"):
                 energy.lasting.append(block.adder(energy.total(term), f"{term}_energy"))
-        for integrator in body.integrators:
-            energy.lasting += integrator.energy_sources(energy, body.owned & ~body.is_rigid)
-        self.exchange, self.erosion = ForceExchange(body.halo, body.nodes), Erosion(model.parts, body, energy)
-        self.rigid = RigidBodies(model, body, energy) if model.rigid_bodies else None
-        self.interfaces = (
-            Interfaces(subdomain.contact, model.rigid_nodes, body, self.rigid, energy) if subdomain.contact else None
+            if any("prestrain" in part.curves for part in model.parts):
+                energy.lasting.append(block.adder(energy.total("external"), "imposed_work"))
+        for integrator, is_rigid in zip(body.integrators, (body.is_rigid, body.turns_rigidly), strict=False):
+            energy.lasting += integrator.energy_sources(energy, body.owned & ~is_rigid)
+        self.linkage: Linkage | None = None
+        energy.lasting.append(lambda: self._add_linked_kinetic())
+        self._add_linked_kinetic: Callable[[], None] = lambda: None
+        faces = model.dashpots.nodes
+        self.dashpots = Block([Dashpot()], {"": DashpotState}, faces[:, None], faces, body.nodes.sink)
+        self.dashpots.write("tensors", model.dashpots.tensors)
+        self._absorb = self.dashpots.bind(body.nodes.translation)
+        energy.lasting += (
+            [self.dashpots.adder(energy.total("damping"), "damping_energy", body.owned[faces])] if len(faces) else []
         )
+        self.exchange, self.erosion = (
+            ForceExchange(body.halo, [body.nodes.translation, body.nodes.rotation]),
+            Erosion(model.parts, body, energy),
+        )
+        self.rigid = RigidBodies(model, body, energy) if model.rigid_bodies else None
+        self.interfaces = Interfaces(subdomain.contact, body, self.rigid, energy) if subdomain.contact else None
         self.contact = self.interfaces.general if self.interfaces else None
         self.integrators = body.integrators + (self.rigid.integrators if self.rigid else [])
         self.stopping_parts: list[int] = []
@@ -42,10 +59,31 @@ class Assembly:
 
     def begin(self, subcase: Subcase, time: float) -> None:
         subcase.loads.unload(self.erosion.deleted)
+        self.dashpots.write("free", subcase.prescribed[0].free_projectors(self.dashpots.labels))
         if self.rigid:
-            self.rigid.begin(subcase.step, subcase.amplitudes, time)
+            self.rigid.begin(subcase.step, subcase.amplitudes, time, lambda: self._link(subcase))
+        elif enforce := self._link(subcase):
+            enforce(0.0, 0.0)
         if self.interfaces:
             self.interfaces.begin(subcase)
+
+    def _link(self, subcase: Subcase) -> Callable[[float, float], None] | None:
+        self.linkage, self._add_linked_kinetic = None, lambda: None
+        if self.body.communicator.largest(len(subcase.step.links.nodes)):
+            self.linkage = Linkage(subcase.step.links, subcase, self.body, self.rigid)
+            self.energy.passing += self.linkage.energy_sources(self.energy)
+            self._add_linked_kinetic = self.linkage.kinetic_source(self.energy)
+        return self.linkage.enforce if self.linkage else None
+
+    def constrain(self, subcase: Subcase, time: float, last_step: float, next_step: float) -> None:
+        """Correct the velocities that the forces alone have given."""
+        subcase.constrain(time, last_step, next_step)
+        for absorb in self._absorb:
+            absorb(time, last_step, next_step)
+        if self.rigid:
+            self.rigid.constrain(time, last_step, next_step, self.linkage.enforce if self.linkage else None)
+        elif self.linkage:
+            self.linkage.enforce(last_step, next_step)
 
     def recover(self) -> None:
         """Rebuild what follows from the state, after that has been read from a checkpoint."""
@@ -75,6 +113,8 @@ class Assembly:
         if self.contact:
             self.contact.start(last_step, stable_step)
             lap("contact")
+        if body.averages:
+            body.average_volumes(time, last_step)
         for update in body.border_updates:
             stable = min(stable, update(time, last_step, 0.0))
         if self.contact:

@@ -1,61 +1,70 @@
 """The nodes and elements of one rank, ready to move."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from pexp.arrays import Floats, Integers
+from pexp.model.model import Model
 from pexp.model.steps import InitialCondition
 from pexp.model.subdomain import Subdomain
 from pexp.parallel.communicator import Communicator
-from pexp.parallel.halo import Halo
+from pexp.parallel.halo import ForceExchange, Halo
+from pexp.parallel.sums import sums_by_key
 from pexp.simd.nodes import Nodes
 from pexp.solver.element_blocks import build_blocks
 from pexp.solver.integrator import Integrator
+from pexp.solver.nodal_mass import SLIGHT, SpringMass, affordable_step, needed_for, step_of
 from pexp.solver.survey import Survey, take_survey
 
+FEWEST_INCREMENTS = 20_000  # in a subcase, where no element of a structure sets the step
 _SLOWLY = 2.0**100  # a time so long that no rate matters, by which it is exact to divide
+_SPRING_BUDGET = 0.002  # the share of the model's mass that may be added so that springs do not set the step
 
 
 class Body:
-    """`integrators` has the translations, and the rotations if any rank has some. Every rank builds one together."""
+    """`integrators` has the translations, and the rotations if any rank has some. Every rank builds one together.
+
+    `point_inertia` has the mass and the rotary inertia that the nodes have beside their elements'. `body_of` is each node's
+    rigid body, or -1. A model `has_structure` if it has elements that are neither rigid nor springs.
+    """
 
     def __init__(self, subdomain: Subdomain, communicator: Communicator) -> None:
         model, mesh = subdomain.model, subdomain.model.mesh
-        self.communicator = communicator
+        self.communicator, count = communicator, len(mesh.grid_ids)
         self.grid_ids, self.node_rows, self.owned = mesh.grid_ids, subdomain.node_rows, subdomain.owned
         self.grid_count, self.element_count = subdomain.grid_count, subdomain.element_count
         self.local_axes, self.damping = mesh.local_axes, np.array([float(model.controls.mass_damping)])
+        self.body_of, self.turns_rigidly = np.full(count, -1, np.int32), np.zeros(count, bool)
+        self.body_of[model.rigid_nodes.nodes], self.turns_rigidly[model.rigid_nodes.nodes] = (
+            model.rigid_nodes.bodies,
+            model.rigid_nodes.turn,
+        )
+        self.is_rigid = self.body_of >= 0
         self.nodes = nodes = Nodes.at_rest(mesh.coordinates, subdomain.rotating)
-        self.halo = Halo(communicator, subdomain.neighbours, len(mesh.grid_ids))
+        self.halo = Halo(communicator, subdomain.neighbours, count)
         self.blocks = build_blocks(subdomain, nodes, self.halo.shared)
+        self.has_structure = any(not block.is_discrete for block in self.blocks)
         self.border_updates = [update for block in self.blocks for update in block.updates(nodes, urgent=True)]
         self.interior_updates = [update for block in self.blocks for update in block.updates(nodes, urgent=False)]
+        self._first_passes = [update for block in self.blocks for update in block.first_pass(nodes)]
+        self.averages = any(block.has_first_pass for block in self.blocks)
 
         measures = [block.prepare(nodes) for block in self.blocks]
-
-        def lump(name: str) -> Floats:
-            return self.lump([measured[name] for measured in measures])
-
         self.integrators = [Integrator(nodes.translation, nodes.position, False, self.damping)]
-        self.is_rigid = np.zeros(len(self.owned), bool)
-        self.is_rigid[model.rigid_nodes.nodes] = True
-        # Nodes that no element holds take their forces from contact: from the stiffest elements, or from each other.
-        scales, duration = lump("force_scale"), min(step.duration or 1.0 for step in model.steps)
-        largest = communicator.largest(scales.max(initial=0.0))
-        largest = largest or max(
-            (1e8 * each.mass * each.size / duration**2 for each in model.rigid_bodies), default=1.0
-        )
-        self.integrators[0].set_inertia(lump("mass"), np.where(scales > 0.0, scales, largest))
-        if any(communicator.allgather(subdomain.rotating)):
+        if communicator.largest(subdomain.rotating):
             self.integrators.append(Integrator(nodes.rotation, nodes.orientation, True, self.damping))
-            scales, lever = lump("moment_scale"), max((each.size for each in model.rigid_bodies), default=1.0)
-            self.integrators[1].set_inertia(lump("rotary_inertia"), np.where(scales > 0.0, scales, largest * lever))
-
+        if self.averages:
+            nodes.volumes.bias[:count] = np.ldexp(
+                96.0, np.frexp(self.lump([each["volume_scale"] for each in measures]))[1]
+            )
+            self._volume_exchange = ForceExchange(self.halo, [nodes.volumes])
         self._update_without_moving(0.0)
+        self._set_inertia(model, measures)
         for block in self.blocks:
             block.note_first_state()
-        self.survey: Survey = take_survey(communicator, self.blocks, measures, nodes.position, model.rigid_bodies)
+        self.survey: Survey = take_survey(communicator, self.blocks, measures, nodes.position, model, self.owned)
         self._set_initial_conditions([] if model.restart else model.initial_conditions)
 
     def lump(self, values: list[Floats]) -> Floats:
@@ -63,12 +72,115 @@ class Body:
 
         def terms() -> Iterator[tuple[Integers, Floats]]:
             for block, of_block in zip(self.blocks, values, strict=True):
-                yield from block.corner_shares(of_block)
+                yield from block.corner_shares(of_block) if np.any(of_block) else ()
 
         return self.halo.total(terms)
 
+    def total(self, values: Floats) -> float:
+        """Of a nodal value over the whole model."""
+        nodes = np.flatnonzero(self.owned & (values != 0.0))
+        return sums_by_key(self.communicator, 0 * nodes, values[nodes, None], 1).item()
+
+    def extent(self) -> float:
+        points, largest = self.nodes.position[: len(self.owned), :3], self.communicator.largest
+        return max(largest(axis.max(initial=-np.inf)) + largest(-axis.min(initial=np.inf)) for axis in points.T)
+
+    def _set_inertia(self, model: Model, measures: list[dict[str, Floats]]) -> None:
+        def lump(name: str) -> Floats:
+            return self.lump([measured[name] for measured in measures])
+
+        given, size, self.spring_mass = model.point_masses, self.extent() or 1.0, None
+        self.spring_masses = np.zeros(len(self.owned))
+        masses, scales = [lump("mass"), lump("rotary_inertia")], [lump("force_scale"), lump("moment_scale")]
+        self.point_inertia = [np.zeros(len(self.owned)), np.zeros(len(self.owned))]
+        self.point_inertia[0][given.nodes], self.point_inertia[1][given.nodes] = given.masses, given.inertias
+        duration = min(step.duration for step in model.steps) * (not model.controls.quasi_static)
+        if any(block.is_discrete for block in self.blocks):
+            names = ("stiffness", "turning_stiffness")
+            springs = [
+                np.stack([self.lump([each[name][:, k] for each in measures]) for k in range(3)], axis=1)
+                for name in names
+            ]
+            self._carry_springs(
+                model,
+                springs,
+                [mass + more for mass, more in zip(masses, self.point_inertia, strict=True)],
+                size,
+                duration,
+            )
+            for scale, each, lever in zip(scales, springs, (1e-3 * size, 1e-3), strict=True):
+                scale += lever * (each[:, 2] + each[:, 1] / (duration or 1.0))
+        linked = np.concatenate([step.links.nodes for step in model.steps] + [model.rigid_nodes.nodes])
+        if self.communicator.largest(len(linked)):
+            mean = (
+                self.total(masses[0] + self.point_inertia[0]) + sum(each.mass for each in model.rigid_bodies)
+            ) / self.grid_count or 1.0
+            for mass, more, lever in zip(masses, self.point_inertia, (1.0, size * size / self.grid_count), strict=True):
+                lacking = linked[
+                    (mass[linked] + more[linked] == 0.0)
+                    & ~np.isin(self.body_of[linked], [k for k, each in enumerate(model.rigid_bodies) if each.parts])
+                ]
+                more[lacking] = SLIGHT * mean * lever
+
+        # Nodes that no element holds take their forces from others: from the stiffest elements, or from each other.
+        largest = self.communicator.largest(scales[0].max(initial=0.0))
+        alone = [1e8 * each.mass * each.size for each in model.rigid_bodies] + [
+            1e4 * size * self.total(self.point_inertia[0])
+        ]
+        largest = largest or max(alone) / (duration or 1.0) ** 2 or 1.0
+        lever = max((each.size for each in model.rigid_bodies), default=size)
+        for integrator, mass, more, scale, default in zip(
+            self.integrators, masses, self.point_inertia, scales, (largest, largest * lever), strict=False
+        ):
+            integrator.set_inertia(mass + more, np.where(scale > 0.0, scale, default))
+
+    def _carry_springs(
+        self, model: Model, springs: list[Floats], masses: list[Floats], size: float, duration: float
+    ) -> None:
+        """Add the little mass with which springs allow the structure's step, or as near to it as a budget reaches."""
+        controls, largest = model.controls, self.communicator.largest
+        structure = (
+            np.fmin.reduce(block.read("stable_step"), initial=math.inf)
+            for block in self.blocks
+            if not block.is_discrete
+        )
+        wanted = -largest(-min(structure, default=2.0 * duration / FEWEST_INCREMENTS or math.inf))
+        if wanted == math.inf:
+            steps = step_of(springs[0], masses[0])
+            wanted = min(-largest(-steps[masses[0] > 0.0].min(initial=math.inf)), 1.0)
+        mass = self.total(masses[0]) + sum(each.mass for each in model.rigid_bodies)
+        share = 1.0 if controls.quasi_static else _SPRING_BUDGET
+        budgets = [share * mass, share * (self.total(masses[1]) + mass * size * size / 12)]
+        step = affordable_step(self.communicator, self.owned, springs, masses, budgets, wanted, duration)
+        step = max(step, 1.1 * max(controls.shortest_step, *(each.shortest_step for each in model.steps)))
+        added = [np.maximum(needed_for(each, step) - own, 0.0) for each, own in zip(springs, masses, strict=True)]
+        steps = np.minimum(*(step_of(each, own + more) for each, own, more in zip(springs, masses, added, strict=True)))
+        for inertia, more in zip(self.point_inertia, added, strict=True):
+            inertia += more
+        for block in (block for block in self.blocks if block.is_discrete):
+            block.packs.slots[:, block.layout["stable_step"].start] = math.nan
+            block.write(
+                "stable_step", np.minimum(np.minimum(steps[block.corner(0)], steps[block.corner(1)]), 1e6 * wanted)
+            )
+        self.spring_masses = added[0]
+        stiffest = added[0] + added[1] / (size * size)
+        worst = int(largest(self.grid_ids[stiffest == largest(stiffest.max(initial=0.0))].max(initial=0)))
+        if grids := int(self.total(1.0 * (stiffest > 0.0))):
+            self.spring_mass = SpringMass(self.total(added[0]), grids, worst, step / wanted)
+
+    def average_volumes(self, time: float, last_step: float) -> None:
+        """The pass of the tetrahedra that comes before the elements' own."""
+        volumes = self.nodes.volumes
+        volumes.force[: len(self.owned)] = volumes.bias[: len(self.owned), None]
+        for update in self._first_passes:
+            update(time, last_step, 0.0)
+        self._volume_exchange.start()
+        self._volume_exchange.finish()
+
     def _update_without_moving(self, last_step: float) -> None:
         """Take the elements through a step, and drop their forces."""
+        if self.averages:
+            self.average_volumes(0.0, last_step)
         for update in self.border_updates + self.interior_updates:
             update(0.0, last_step, 0.0)
         self.drop_forces()

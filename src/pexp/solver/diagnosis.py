@@ -31,7 +31,7 @@ def describe_instability(body: Body) -> str:
     worst = (-1.0, 0, 0)
     for block in filter(len, body.blocks):
         energy = sum(abs(block.read(f"{term}_energy")) for term in ("internal", "hourglass", "damping"))
-        density = np.nan_to_num(energy / block.read("mass"), nan=np.inf, posinf=np.inf)
+        density = np.nan_to_num(energy / (block.read("mass") + 1e-100), nan=np.inf, posinf=np.inf)
         row = np.lexsort((-block.ids, density))[-1]
         worst = max(worst, (float(density[row]), -int(block.ids[row]), int(block.parts()[row])))
     _, negated_id, part = max(body.communicator.allgather(worst))

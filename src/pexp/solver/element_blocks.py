@@ -12,16 +12,16 @@ from pexp.elements.catalogue import entry_for
 from pexp.elements.element import Formulation, Measures, Setting
 from pexp.elements.erosion import ErosionState
 from pexp.materials.catalogue import LAWS
-from pexp.model.mesh import Cells
+from pexp.model.mesh import SHAPES, Cells
 from pexp.model.model import Model
-from pexp.model.parts import Part
+from pexp.model.parts import Material, Part
 from pexp.model.subdomain import Subdomain
-from pexp.simd.block import Block, Update, unpack
+from pexp.simd.block import Block, Update, unpack, update
 from pexp.simd.kernels import Kernel
 from pexp.simd.machine import WIDTH, aligned_zeros
 from pexp.simd.nodes import Nodes
 from pexp.simd.state import Packs, layout, pack_at, view
-from pexp.simd.table import Table, record
+from pexp.simd.table import Table, record, tabulate
 
 
 @Kernel
@@ -53,13 +53,22 @@ class ElementBlock(Block):
         super().__init__(self.formulations, sections, corners, cells.origin[chosen], nodes.sink, kinds, urgent)
         self.wave_speeds = np.array([each.wave_speed() for each in self.formulations])
         self.ids = cells.ids[chosen[self.order]]
-        for value in cells.values.keys() & self.layout.keys():
-            self.write(value, cells.values[value][chosen[self.order]])
+        for name in self.layout:
+            value = name if name in cells.values else name.rpartition(".")[2]
+            if value in cells.values and (value == name or value == "fibre"):
+                self.write(name, cells.values[value][chosen[self.order]])
+        self._extra_mass = cells.values["extra_mass"][chosen[self.order]] if "extra_mass" in cells.values else None
+        self.is_discrete = "is_live" in self.layout
+        self._first_pass = [each.first_pass() for each in self.formulations if hasattr(each, "first_pass")]
+        self.has_first_pass = any(self._first_pass)
+
+    def first_pass(self, nodes: Nodes) -> list[Update]:
+        return [update.bind(self.packs, tabulate(self._first_pass), nodes)] if self.has_first_pass and len(self) else []
 
     def updates(self, nodes: Nodes, urgent: bool) -> list[Update]:
         """Where elements may be deleted, the step that they allow is known only after that has been decided."""
         updates = self.bind(nodes, urgent)
-        return [functools.partial(_without_step, update) for update in updates] if self.erodes else updates
+        return [functools.partial(_without_step, each) for each in updates] if self.erodes else updates
 
     def note_first_state(self) -> None:
         if self.erodes:
@@ -72,22 +81,30 @@ class ElementBlock(Block):
     def prepare(self, nodes: Nodes) -> dict[str, Floats]:
         """Set the initial state, and return the elements' `Measures` and their mass, by name."""
         slots = layout({"": Measures})
-        measures = aligned_zeros(len(self.used), len(slots), WIDTH)
+        measures = aligned_zeros(len(self.used), max(slot.stop for slot in slots.values()), WIDTH)
         if len(self):
             _prepare(self.packs, self.table, nodes, measures)
-        return {name: unpack(measures[:, slot], self.used) for name, slot in slots.items()} | {
-            "mass": self.read("mass")
+        found = {
+            name: unpack(measures[:, slot], self.used) if measures[:, slot].any() else _zeros(len(self), slot)
+            for name, slot in slots.items()
         }
+        if self._extra_mass is not None and not self.is_discrete:
+            found["rotary_inertia"] = found["rotary_inertia"] * (1.0 + self._extra_mass / self.read("mass"))
+            self.write("mass", self.read("mass") + self._extra_mass)
+        return found | {"mass": self.read("mass")}
 
     def corner_shares(self, values: Floats) -> Iterator[tuple[Integers, Floats]]:
-        """Each corner's nodes, with their equal share of a value of the elements."""
-        corners = self.packs.nodes.shape[1]
-        share = values / corners
-        return ((self.corner(corner), share) for corner in range(corners))
+        """Each corner's nodes, with their share of a value of the elements."""
+        return ((self.corner(corner), share * values) for corner, share in enumerate(SHAPES[self.shape].mass_shares()))
 
 
-def _without_step(update: Update, *clock: float) -> float:
-    update(*clock)
+def _zeros(count: int, slot: slice) -> Floats:
+    """They take no memory."""
+    return np.broadcast_to(0.0, (count, slot.stop - slot.start) if slot.stop > slot.start + 1 else count)
+
+
+def _without_step(function: Update, *clock: float) -> float:
+    function(*clock)
     return math.inf
 
 
@@ -95,20 +112,28 @@ def build_blocks(subdomain: Subdomain, nodes: Nodes, shared: Booleans) -> list[E
     model = subdomain.model
     parts = {part.id: part for part in model.parts}
     materials = {material.id: material for material in model.materials}
-    blocks = []
+    laws = [LAWS[each.law](each) for each in model.materials if each.law in LAWS]
+    blocks, least_modulus = [], min((law.moduli.lame + 2 * law.moduli.shear / 3 for law in laws), default=1.0)
     for cells, part_ids in zip(model.mesh.cells, subdomain.parts_by_shape, strict=True):
         groups: dict[Any, dict[int, Formulation]] = {}
         for part in (parts[id] for id in part_ids if not parts[id].rigid):
-            material = materials[part.material]
-            law = LAWS[material.law](material)
-            damping = model.controls.stiffness_damping + material.constants.get("stiffness_damping", 0.0)
-            setting = Setting(part, law, float(material.density), damping, _wants_strain(model, part))
-            formulation = entry_for(cells.shape, part).build(setting)
-            key = bool(part.deletion), _classes(formulation), tuple(formulation.sections().items())
+            formulation: Any = entry_for(cells.shape, part).build(_setting(model, part, materials, least_modulus))
+            has_first_pass = hasattr(formulation, "first_pass") and bool(formulation.first_pass())
+            key = bool(part.deletion), has_first_pass, _classes(formulation), tuple(formulation.sections().items())
             groups.setdefault(key, {})[part.id] = formulation
         for (erodes, *_), group in groups.items():
             blocks.append(ElementBlock(f"{cells.shape} {min(group)}", cells, group, erodes, nodes, shared))
     return blocks
+
+
+def _setting(model: Model, part: Part, materials: dict[int, Material], least_modulus: float) -> Setting:
+    """Springs and laminates make no use of the law."""
+    material = materials.get(part.material, Material(0, "", 0.0, {}))
+    law: Any = LAWS[material.law](material) if material.law in LAWS else None
+    masses = [(materials[ply.material].density, ply.thickness) for ply in part.plies] or [(material.density, 1.0)]
+    density = sum(density * thickness for density, thickness in masses) / sum(thickness for _, thickness in masses)
+    damping = model.controls.stiffness_damping + material.constants.get("stiffness_damping", 0.0)
+    return Setting(part, law, float(density), damping, _wants_strain(model, part), materials, least_modulus)
 
 
 def _wants_strain(model: Model, part: Part) -> bool:

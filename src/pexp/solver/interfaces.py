@@ -11,7 +11,6 @@ from pexp.contact.penalty import step_factor
 from pexp.contact.stage import RELAXATION, Ledger
 from pexp.contact.weld import Weld, WeldState
 from pexp.model.contact_mesh import ContactMesh, Welds
-from pexp.model.rigid import RigidNodes
 from pexp.parallel.sums import sums_by_key
 from pexp.simd.block import Block
 from pexp.simd.totals import adder
@@ -32,12 +31,9 @@ class Interfaces:
 
     SAVED = ("exposed",)
 
-    def __init__(
-        self, mesh: ContactMesh, rigid_nodes: RigidNodes, body: Body, rigid: RigidBodies | None, energy: EnergyBalance
-    ) -> None:
+    def __init__(self, mesh: ContactMesh, body: Body, rigid: RigidBodies | None, energy: EnergyBalance) -> None:
         self.mesh, self._body, self._rigid, self.exposed = mesh, body, rigid, 0
-        count, bodies = len(body.owned), np.full(len(body.owned), -1, np.int32)
-        bodies[rigid_nodes.nodes] = rigid_nodes.bodies
+        count, bodies = len(body.owned), body.body_of
         mobility = rigid.mobility if rigid else np.zeros(0)
         self.ledger = Ledger(
             np.zeros((count, 4)), np.zeros(count), np.ones(count), bodies, mobility, 0 * mobility, 0 * mobility
@@ -69,7 +65,7 @@ class Interfaces:
         )
         if self._rigid:
             nodes, owners, _ = self._rigid.members()
-            free = [1.0 / each.mass + each.lever for each in self._rigid.bodies]
+            free = 1.0 / self._rigid.mass + self._rigid.levers
             mobility[nodes] = np.maximum(
                 mobility[nodes], 4.0 * (self._rigid.sum_over_nodes(crowding[nodes, None])[:, 0] * free)[owners]
             )

@@ -52,8 +52,8 @@ class UnstressedBlock:
         corners, slots, kinds = block.packs
         slots = aligned_zeros(self._chunk, *slots.shape[1:])
         self._copies = Packs(corners[: self._chunk].copy(), slots, kinds[: self._chunk].copy())
-        properties = block.sections[""].PROPERTIES  # type: ignore[attr-defined]
-        kept = np.concatenate([np.arange(block.layout[name].start, block.layout[name].stop) for name in properties])
+        names = [prefix + name for prefix, state in block.sections.items() for name in getattr(state, "PROPERTIES", ())]
+        kept = np.concatenate([np.arange(slots.start, slots.stop) for slots in map(block.layout.get, names) if slots])
         self._copy = _copy_unstressed.bind(block.packs, kept, self._copies, nodes.sink)
         self._update: Update = update.bind(self._copies, block.table, nodes)
 

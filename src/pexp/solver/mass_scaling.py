@@ -45,7 +45,7 @@ class MassScaling:
         added = np.concatenate([np.zeros(0), *(mass - first for mass, first in zip(masses, self._first, strict=True))])
         sums = sums_by_key(self._body.communicator, self._keys, np.column_stack([added > 0.0, added]), len(self._parts))
         return [
-            Gain(part.id, int(count), mass, 100 * mass / part.mass)
+            Gain(part.id, int(count), mass, 100 * mass / (part.mass or 1.0))
             for part, (count, mass) in zip(self._parts, sums.tolist(), strict=True)
         ]
 
@@ -70,10 +70,10 @@ class MassScaling:
             block.write("mass", mass)
         gyrations = [block.read("gyration") if "gyration" in block.layout else 0.0 for block in body.blocks]
         inertias = [mass * gyration for mass, gyration in zip(masses, gyrations, strict=True)]
-        for integrator, values in zip(body.integrators, (masses, inertias), strict=False):
+        for integrator, values, more in zip(body.integrators, (masses, inertias), body.point_inertia, strict=False):
             nodes = np.arange(integrator.freedoms.count)
             before = integrator.mass(nodes)
-            integrator.set_mass(body.lump(values))
+            integrator.set_mass(body.lump(values) + more)
             gained.append(integrator.mass(nodes) - before)
         return gained
 
@@ -81,7 +81,7 @@ class MassScaling:
         """The ids of the elements whose mass has grown by the largest factor."""
         found: list[tuple[float, int]] = []
         for block, first in zip(self._body.blocks, self._first, strict=True):
-            factors = block.read("mass") / first
+            factors = block.read("mass") / np.where(first > 0.0, first, np.inf)
             worst = np.lexsort((block.ids, -factors))[:count]
             found += zip((-factors[worst]).tolist(), block.ids[worst].tolist(), strict=True)
         everywhere = sorted(pair for some in self._body.communicator.allgather(found) for pair in some)

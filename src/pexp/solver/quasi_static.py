@@ -41,7 +41,12 @@ class QuasiStatic:
             name: [dataclasses.replace(m, values=0.0 * m.values, kind="velocity") for m in getattr(step, name)]
             for name in ("motions", "body_motions")
         }
-        return dataclasses.replace(step, duration=step.duration or 1.0, **still)  # type: ignore[arg-type]
+        return dataclasses.replace(
+            step,
+            duration=step.duration or 1.0,
+            links=dataclasses.replace(step.links, values=0.0 * step.links.values),
+            **still,
+        )  # type: ignore[arg-type]
 
     def plan(self, index: int, time: float, subcase: Subcase, frequency: float | None) -> tuple[Step, list[Curve]]:
         """`subcase` is the one `at_rest`. Also sets the damping, to critical."""
@@ -93,6 +98,21 @@ class QuasiStatic:
         )
         slow.motions = as_displacements(step.motions, "nodes", self._assembly.body.integrators)
         slow.body_motions = as_displacements(step.body_motions, "bodies", rigid.integrators) if rigid else []
+        slow.links = dataclasses.replace(step.links, motions=np.where(step.links.values != 0.0, 0, step.links.motions))
+        slow.links.amplitudes = amplitudes = step.links.amplitudes.copy()
+        for term in np.flatnonzero((step.links.values != 0.0) & (step.links.motions > 0)):
+            rates = np.interp(deck_times, self._curves[amplitudes[term]].x, self._curves[amplitudes[term]].y)
+            amplitudes[term] = len(values)
+            values.append(
+                _integral(_integral(rates, deck_times) if step.links.motions[term] == 2 else rates, deck_times)
+            )
+        for term in np.flatnonzero((step.links.values != 0.0) & (step.links.motions == 0) & bool(index)):
+            amplitudes[term] = len(values)
+            values.append(
+                np.interp(
+                    deck_times, self._curves[step.links.amplitudes[term]].x, self._curves[step.links.amplitudes[term]].y
+                )
+            )
         return slow, [Curve(time + duration * _SHARES, some) for some in values]
 
     def _displacements(
@@ -106,10 +126,10 @@ class QuasiStatic:
     def _unweighting(self, gravity: Any) -> list[NodalLoad]:
         """Mass that was added for speed has no weight."""
         body, scaling = self._assembly.body, self._stepping.scaling
-        if scaling is None:
-            return []
-        added = body.integrators[0].mass(np.arange(len(body.owned))) - scaling.first_nodal_mass
-        nodes = np.flatnonzero((added > 0.0) & body.owned & ~body.is_rigid)
+        added = body.spring_masses.copy()
+        if scaling:
+            added += body.integrators[0].mass(np.arange(len(body.owned))) - scaling.first_nodal_mass
+        nodes = np.flatnonzero((added > 0.0) & body.owned & (~body.is_rigid | (body.spring_masses > 0.0)))
         return [
             NodalLoad(
                 nodes[:, None],
@@ -136,19 +156,26 @@ class QuasiStatic:
             loaded.append(forces * moves + (moves > 0.0) * integrator.gravity[:3])
             weighted.append((moves > 0.0) * np.array([0.6, 0.5, 0.7]) * (not integrator.rotational))
         body.drop_forces()
+        links = subcase.step.links
+        anchored = np.flatnonzero(np.isin(body.body_of, body.body_of[links.nodes[links.motions >= 0]]) & body.is_rigid)
+
+        def anchor(*_: float) -> float:
+            """The estimate knows no rigid bodies, so it takes those with supports as fixed."""
+            for integrator in body.integrators:
+                integrator.freedoms.velocity[anchored] = 0.0
+            return math.inf
+
         highest = _PERIODS * 2 * math.pi / (_FEWEST_INCREMENTS * stable)
         for accelerations in (loaded, weighted) if body.blocks else ():
             if found := frequency_under(
                 self._stepping.mesh_step.lanczos, body, accelerations, subcase.projections, stable
             ):
                 return min(found, highest)
-        points = body.nodes.position[: len(body.owned), :3]
-        extent = max(
-            body.communicator.largest(axis.max(initial=-np.inf)) + body.communicator.largest(-axis.min(initial=np.inf))
-            for axis in points.T
-        )
+        extent = body.extent() or 1.0
         speeds = [
-            part.length.mean / part.stable_step.mean for part in body.survey.parts if part.length and part.stable_step
+            part.length.mean / part.stable_step.mean
+            for part in body.survey.parts
+            if part.length and part.stable_step and part.mass
         ]
         return min(0.1 * min(speeds, default=math.inf) / extent, highest)
 

@@ -87,6 +87,8 @@ class NodalReader:
                 values = subcase.prescribed[rotational].constrained_part(
                     integrator.constraint_force(nodes, clock), nodes
                 )
+                if assembly.linkage:
+                    values += assembly.linkage.reactions(rotational)[nodes]
                 if assembly.rigid and not rotational:
                     values += self._on_members(assembly.rigid, nodes, *assembly.rigid.reactions(clock))
                 return values

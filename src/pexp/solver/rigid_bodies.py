@@ -1,6 +1,7 @@
 """The rigid bodies. Every rank advances all of them, to the same bits, and moves the nodes of them that it holds."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -32,7 +33,8 @@ from pexp.solver.energy import EnergyBalance
 from pexp.solver.integrator import Integrator
 
 _ROWS, _COLUMNS = (0, 1, 2, 0, 1, 2), (0, 1, 2, 1, 2, 0)
-_FEWEST_INCREMENTS, _LARGEST_TRAVEL = 20_000, 0.02  # in a subcase, and in element sizes, where no element sets the step
+_LARGEST_TRAVEL = 0.02  # in element sizes, where no element sets the step
+_LARGEST_LOOSE_TURN = 0.1  # of a rigid element, which has only the mass of its grids
 
 
 class RigidBodies:
@@ -60,7 +62,13 @@ class RigidBodies:
         centres.translation.velocity[:count, :3] = [each.velocity for each in self.bodies] + np.cross(spins, shifts)
         centres.rotation.velocity[:count, :3] = spins
         self.sums, self.mobility, self._inertia = np.zeros((count, SUMS)), np.zeros(count), inertia
-        context = RigidContext(body.nodes, centres, aligned_zeros(count + 1, 4), self.sums, self._grids(), body.damping)
+        self.spin_impulses, self.levers = aligned_zeros(count + 1, 4), self._levers(points, inertia)
+        self._turns = np.array(
+            [LARGEST_TURN if each.mass or not body.has_structure else _LARGEST_LOOSE_TURN for each in self.bodies]
+        )
+        context = RigidContext(
+            body.nodes, centres, aligned_zeros(count + 1, 4), self.sums, self._grids(), body.damping, self.spin_impulses
+        )
 
         corners = np.stack([self._nodes, self._owners], axis=1)
         members = Block(
@@ -69,9 +77,11 @@ class RigidBodies:
         members.packs.nodes[:, 1][~members.used] = 0
         members.write("arm", (points - self._origins[self._owners])[members.order])
         members.write("owned", body.owned[members.labels].astype(float))
+        members.write("turns", body.turns_rigidly[members.labels].astype(float))
         self._add_resultants = members.bind(context)
-        self.tumbling = Block([Tumble()], {"": TumbleState}, np.arange(count)[:, None], np.arange(count), count)
+        self.tumbling = Block([Tumble(0)], {"": TumbleState}, np.arange(count)[:, None], np.arange(count), count)
         self.tumbling.write("inertia", inertia[:, _ROWS, _COLUMNS])
+        self._try_spins = update.bind(self.tumbling.packs, tabulate([Tumble(1)]), context)
         self._corrections = self.tumbling.bind(context)
         self._corrections += [update.bind(members.packs, tabulate([Follower()] * count), context)] * bool(len(members))
         self._counted = np.full(count, body.communicator.is_root)
@@ -88,26 +98,47 @@ class RigidBodies:
     def _mass_properties(self, points: Floats) -> tuple[Floats, Floats, Floats]:
         centres = np.array([each.centre for each in self.bodies])
         masses, inertias = (integrator.mass(self._nodes)[:, None] for integrator in self._body.integrators)
-        arms = points - centres[self._owners]
+        arms, inertias = points - centres[self._owners], inertias * self._body.turns_rigidly[self._nodes, None]
         squares = (arms[:, :, None] * arms[:, None]).reshape(-1, 9)
         sums = self.sum_over_nodes(np.hstack([masses, masses * arms, masses * squares, inertias]))
         mass = sums[:, 0] + [each.mass for each in self.bodies]
         shifts = sums[:, 1:4] / mass[:, None]
         second = sums[:, 4:13].reshape(-1, 3, 3) - mass[:, None, None] * shifts[:, :, None] * shifts[:, None]
         inertia = np.array([each.inertia + inertia_of(more) for each, more in zip(self.bodies, second, strict=True)])
-        return mass, centres + shifts, inertia + sums[:, 13, None, None] * np.eye(3)
+        least = 1e-9 * np.trace(inertia, axis1=1, axis2=2) + 1e-12 * mass * [
+            each.size**2 for each in self.bodies
+        ]  # grids may be in line
+        return (
+            mass,
+            centres + shifts,
+            inertia + (sums[:, 13] + least * [not each.parts for each in self.bodies])[:, None, None] * np.eye(3),
+        )
+
+    def _levers(self, points: Floats, inertia: Floats) -> Floats:
+        """Bounds on the acceleration that turning gives a node of each body, under a unit force."""
+        turning = self._body.communicator.broadcast(np.array([inertia_of(each) for each in np.linalg.inv(inertia)]))
+        arms, negated = points - self._origins[self._owners], np.zeros(len(self.bodies))
+        np.minimum.at(
+            negated,
+            self._owners,
+            -(arms[:, :, None] * turning[self._owners] * arms[:, None]).reshape(-1, 9).sum(axis=1),
+        )
+        self._body.communicator.minimize(negated)
+        return -negated
 
     def _grids(self) -> Floats:
         """Far above all that the nodes' own sums can hold; the fine grid gives back the digits that this costs."""
         forces = self.sum_over_nodes(self._body.nodes.translation.bias[self._nodes, None])[:, 0]
-        radii = np.sqrt([np.trace(each.spread) for each in self.bodies])
+        radii = np.sqrt([np.trace(each.spread) + each.size**2 for each in self.bodies])
         coarse = np.ldexp(3.0 * 2**12, np.frexp(np.stack([forces, forces * radii], axis=1))[1])
         headroom = np.ldexp(4.0, np.frexp([each.grids for each in self.bodies])[1] - 53)
         return np.hstack([coarse, coarse * headroom[:, None]])
 
-    def begin(self, step: Step, amplitudes: Amplitudes, time: float) -> None:
-        """Take up a subcase's constraints, which override the velocities."""
-        count, self._duration = len(self.bodies), step.duration
+    def begin(
+        self, step: Step, amplitudes: Amplitudes, time: float, link: Callable[[], Callable[[float, float], None] | None]
+    ) -> None:
+        """Take up a subcase's constraints, which override the velocities. `link` sets up its links, if it has any."""
+        count = len(self.bodies)
         motions = [Motion(m.bodies, m.components, m.values, m.kind, m.amplitude) for m in step.body_motions]
         own = Step(step.id, 0.0, 0.0, supports=Supports(np.arange(count), step.held_bodies), motions=motions)
         self.prescribed = []
@@ -130,8 +161,8 @@ class RigidBodies:
         if not time:
             spins = self.centres.rotation.velocity[:count, None, :3]
             self.tumbling.write("momentum", (self._inertia * spins).sum(axis=2))
-        for correct in self._corrections:
-            correct(time, 0.0, 0.0)
+        self.spin_impulses[:] = 0.0
+        self._correct(time, 0.0, 0.0, link())
         self.tumbling.write("driven", np.isin(np.arange(count), self.prescribed[1].driven.labels).astype(float))
 
     def collect_forces(self) -> None:
@@ -144,22 +175,28 @@ class RigidBodies:
         np.add(self.sums[:, 3:6], self.sums[:, 9:12], out=self.centres.rotation.force[: len(self.bodies), :3])
         self.integrators[0].gravity[:] = self._body.integrators[0].gravity
 
-    def constrain(self, time: float, last_step: float, next_step: float) -> None:
-        for correct in (*self.prescribed[0].updates, *self.prescribed[1].updates, *self._corrections):
+    def constrain(
+        self, time: float, last_step: float, next_step: float, links: Callable[[float, float], None] | None
+    ) -> None:
+        for correct in (*self.prescribed[0].updates, *self.prescribed[1].updates):
+            correct(time, last_step, next_step)
+        self._correct(time, last_step, next_step, links)
+
+    def _correct(
+        self, time: float, last_step: float, next_step: float, links: Callable[[float, float], None] | None
+    ) -> None:
+        if links:
+            self._try_spins(time, last_step, next_step)
+            links(last_step, next_step)
+        for correct in self._corrections:
             correct(time, last_step, next_step)
 
     def allowed_step(self, alone: bool) -> float:
-        """For accuracy.
-
-        Where the bodies are `alone`, with no element to set the step, contact needs a small one too.
-        """
-        spin = float(abs(self.centres.rotation.velocity[: len(self.bodies)]).max())
-        allowed = LARGEST_TURN / spin if spin else math.inf
-        if alone:
-            speed = float(abs(self.centres.translation.velocity[: len(self.bodies)]).max())
-            travel = _LARGEST_TRAVEL * min(each.size for each in self.bodies) / speed if speed else math.inf
-            return min(allowed, travel, self._duration / _FEWEST_INCREMENTS or math.inf)
-        return allowed
+        """For accuracy. Where the bodies are `alone`, with no element to set the step, contact needs a small one too."""
+        spin = float((abs(self.centres.rotation.velocity[: len(self.bodies)]) / self._turns[:, None]).max())
+        speed = float(abs(self.centres.translation.velocity[: len(self.bodies)]).max()) if alone else 0.0
+        travel = _LARGEST_TRAVEL * min(each.size for each in self.bodies) / speed if speed else math.inf
+        return min(1.0 / spin if spin else math.inf, travel)
 
     def reactions(self, clock: Clock) -> tuple[Floats, Floats]:
         """The force and the moment that its constraints put on each body's centre."""
@@ -182,6 +219,6 @@ class RigidBodies:
         turn = np.eye(3) + 2 * w[:, None, None] * skew + 2 * skew @ skew
         middle = (turn @ ([each.middle for each in self.bodies] - self._origins)[:, :, None])[:, :, 0]
         spread = turn @ np.array([each.spread for each in self.bodies]) @ turn.transpose(0, 2, 1)
-        twist = np.linalg.solve(spread, (moment - np.cross(middle, force))[:, :, None])[:, :, 0]
+        twist = (np.linalg.pinv(spread) @ (moment - np.cross(middle, force))[:, :, None])[:, :, 0]
         _, owners, arms = self.members()
         return (force / [[each.grids] for each in self.bodies])[owners] + np.cross(twist[owners], arms - middle[owners])

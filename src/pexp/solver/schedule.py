@@ -11,19 +11,20 @@ HISTORY_SAMPLES = 1000  # in a subcase, if it has that many increments
 class Schedule:
     """Frames are numbered from 0, at the subcase's start; `frame` is the next that is due.
 
-    A subcase may go on for some `overtime` after its last regular frame.
+    A subcase may go on for some `overtime` after its last regular frame. `sample_interval` is the longest
+    between samples; None if there are no histories to take them for.
     """
 
     SAVED = ("frame", "frame_time", "sample_time", "checkpoint")
 
-    def __init__(self, step: Step, start: float, has_histories: bool, overtime: float = 0.0) -> None:
+    def __init__(self, step: Step, start: float, sample_interval: float | None, overtime: float = 0.0) -> None:
         self.start, self.regular_end, self.end = start, start + step.duration, start + step.duration + overtime
         self._interval = step.frame_interval or step.duration
         self.last_frame = max(1, math.ceil(step.duration / self._interval - 1e-6)) if step.duration else 0
-        self._sample_interval = step.duration / HISTORY_SAMPLES
+        self._sample_interval = min(step.duration / HISTORY_SAMPLES, sample_interval or math.inf)
         self._checkpoint_interval = step.duration / step.checkpoints if step.checkpoints > 1 else math.inf
         self.frame, self.frame_time, self.checkpoint = 0, start, 0
-        self.sample_time = start if has_histories and step.duration else math.inf
+        self.sample_time = start if sample_interval and step.duration else math.inf
 
     def reach_frame(self, time: float) -> bool:
         """Whether a frame falls on this time. If so, the one after it becomes due."""

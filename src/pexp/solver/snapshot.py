@@ -76,6 +76,7 @@ def groups(solver: Solver, of_subcase: bool = True) -> Iterator[Group]:
         for kind, integrator in zip(kinds, rigid.integrators, strict=True):
             yield _of_integrator(f"bodies/{kind}", integrator, np.arange(len(rigid.bodies)))
         yield _of_block("bodies/tumbling", rigid.tumbling, rigid.tumbling.labels)
+    yield _of_block("dashpots", assembly.dashpots, body.node_rows[assembly.dashpots.labels])
     if interfaces:
         owned, ledger = np.flatnonzero(body.owned), interfaces.ledger
         yield Group(
@@ -96,6 +97,9 @@ def groups(solver: Solver, of_subcase: bool = True) -> Iterator[Group]:
             ids[items] * most + slots,
             {"touch": _of_array(search.touches.reshape(-1), items * most + slots)},
         )
+    if of_subcase and (linkage := assembly.linkage):
+        yield Group("subcase/equations", linkage.equation_ids, {"memory": _of_array(linkage.memory)})
+        yield Group("subcase/ports", linkage.port_ids, {"driven": _of_array(linkage.driven)})
     if of_subcase:
         for index, load in enumerate(solver.subcase.loads.blocks):
             yield _of_block(f"subcase/load {index}", load, load.labels)

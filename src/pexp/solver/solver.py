@@ -1,5 +1,6 @@
 """The time loop."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
@@ -57,7 +58,8 @@ class Solver:
     def __init__(self, subdomain: Subdomain, communicator: Communicator, stopwatch: Stopwatch) -> None:
         model = subdomain.model
         self.communicator, self.stopwatch, self.controls = communicator, stopwatch, model.controls
-        self.steps, self._has_histories, self._curves = model.steps, bool(model.histories), model.amplitudes
+        self.steps, self._curves = model.steps, model.amplitudes
+        self._sample_interval = (model.controls.sample_interval or math.inf) if model.histories else None
         self.assembly = Assembly(subdomain, communicator, stopwatch)
         self.body, self.energy = self.assembly.body, self.assembly.energy
         self.stepping = Stepping(model.controls, model.steps, self.assembly)
@@ -127,9 +129,7 @@ class Solver:
                 integrator.remember()
             integrator.kick(last_step, next_step)
         self.stopwatch.lap("nodes")
-        self.subcase.constrain(time, last_step, next_step)
-        if self.assembly.rigid:
-            self.assembly.rigid.constrain(time, last_step, next_step)
+        self.assembly.constrain(self.subcase, time, last_step, next_step)
         self.stopwatch.lap("constraints")
         if has_body_forces:
             for integrator in integrators:
@@ -169,7 +169,7 @@ class Solver:
             step, curves = self.quasi_static.plan(index, time, self.subcase, frequency)
             self._take_up(Subcase(step, self.body, Amplitudes(curves)))
             self.stepping.follow(self.subcase)
-        self.schedule = Schedule(step, time, self._has_histories, OVERTIME * step.duration * bool(self.quasi_static))
+        self.schedule = Schedule(step, time, self._sample_interval, OVERTIME * step.duration * bool(self.quasi_static))
 
     def _take_up(self, subcase: Subcase) -> None:
         self.subcase, self.energy.passing = subcase, subcase.energy_sources(self.energy)

@@ -9,6 +9,7 @@ from pexp.model.model import Controls
 from pexp.model.steps import Step
 from pexp.parallel.sums import sums_by_key
 from pexp.solver.assembly import Assembly
+from pexp.solver.body import FEWEST_INCREMENTS
 from pexp.solver.global_step import GlobalStep
 from pexp.solver.mass_scaling import MassScaling
 from pexp.solver.subcase import Subcase
@@ -53,11 +54,11 @@ class Stepping:
             or any(s.shortest_step for s in steps)
         )
         self.scaling = (
-            MassScaling(assembly.body, controls.stiffness_damping) if scales and assembly.body.blocks else None
+            MassScaling(assembly.body, controls.stiffness_damping) if scales and assembly.body.has_structure else None
         )
         self.stable = self.allowed = self.refreshed_step = math.inf
         self.first_stable = self.wanted = self.fixed = self.added_mass = self.first_added_mass = 0.0
-        self.refreshed_at = 0
+        self.refreshed_at, self.spring_mass = 0, assembly.body.spring_mass.mass if assembly.body.spring_mass else 0.0
 
     def begin(self, subcase: Subcase, increment: int) -> None:
         step, controls = subcase.step, self._controls
@@ -85,7 +86,7 @@ class Stepping:
         """Contact's springs are sized by the last stable step, so the next may not be longer than that."""
         assembly, earlier = self._assembly, self.stable
         if not assembly.body.blocks and assembly.rigid:
-            stable = assembly.rigid.allowed_step(alone=True) / self._factor
+            stable = min(assembly.rigid.allowed_step(alone=True), self._unforced()) / self._factor
         elif len(assembly.erosion.deleted) and earlier < math.inf:
             stable = min(stable, _FASTEST_GROWTH * earlier if stable < math.inf else earlier)
         self.stable = stable
@@ -93,7 +94,13 @@ class Stepping:
 
     def _allowed(self, stable: float) -> float:
         limit = self._assembly.rigid.allowed_step(alone=False) if self._assembly.rigid else math.inf
+        limit = min(limit, math.inf if self._assembly.body.has_structure else self._unforced())
         return min(self._factor * stable, limit, self._subcase.step.longest_step or math.inf)
+
+    def _unforced(self) -> float:
+        """Springs and rigid bodies alone would allow a step that is far too long for their motion to be right."""
+        is_timed = self._subcase.step.duration and not (self._controls.quasi_static and self._assembly.body.blocks)
+        return self._subcase.step.duration / FEWEST_INCREMENTS if is_timed else math.inf
 
     def has_collapsed(self) -> bool:
         return self.stable < self._controls.collapse_ratio * self.first_stable or self.stable < 0.0
@@ -122,7 +129,9 @@ class Stepping:
         highest = 1e6 * smallest
         if not self._controls.mass_percent:  # scaling all of a mesh alike would gain nothing
             means = [
-                (part.stable_step.mean, part.elements) for part in self._assembly.body.survey.parts if part.stable_step
+                (part.stable_step.mean, part.elements)
+                for part in self._assembly.body.survey.parts
+                if part.stable_step and part.mass
             ]
             highest = 0.9 * sum(mean * count for mean, count in means) / sum(count for _, count in means)
         self._raise(scaling, own_steps, scaling.affordable_step(own_steps, smallest, highest, percent), 0)
@@ -145,7 +154,9 @@ class Stepping:
             self._raise(scaling, own_steps, affordable, increment)
             if affordable < step:
                 break
-        self.wanted = min(self.wanted, self._factor * self.stable / _LATER_MARGIN) if percent else self.wanted
+        self.wanted = (
+            min(self.wanted, self._factor * self.stable / _LATER_MARGIN) if self.stable < needed else self.wanted
+        )
 
     def _raise(self, scaling: MassScaling, own_steps: list[Floats], step: float, increment: int) -> None:
         """New mass moves with its node. Its kinetic energy counts as external work; a constraint counts its own."""

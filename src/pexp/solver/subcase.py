@@ -30,6 +30,7 @@ class Subcase:
             )
         self._constraints = [update for prescribed in self.prescribed for update in prescribed.updates]
         self.projections = [update for prescribed in self.prescribed for update in prescribed.projections]
+        self._is_driven = bool(step.motions or step.body_motions or step.links.values.any())
         self.has_body_forces = bool(step.gravity or body.damping[0])
 
     def energy_sources(self, energy: EnergyBalance) -> list[Callable[[], None]]:
@@ -43,7 +44,7 @@ class Subcase:
             prescribed.impose_at_start(time)
 
     def constrain(self, time: float, last_step: float, next_step: float) -> None:
-        if self.step.motions or self.step.body_motions:
+        if self._is_driven:
             self.amplitudes.evaluate_motion(time, last_step, next_step)
         for update in self._constraints:
             update(time, last_step, next_step)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pexp.arrays import Floats
-from pexp.model.rigid import RigidBody
+from pexp.arrays import Booleans, Floats
+from pexp.model.model import Model
 from pexp.parallel.communicator import Communicator
 from pexp.simd.totals import adder, new_totals, value_of
 from pexp.solver.element_blocks import ElementBlock
@@ -61,11 +61,12 @@ def take_survey(
     blocks: list[ElementBlock],
     measures: list[dict[str, Floats]],
     position: Floats,
-    bodies: list[RigidBody],
+    model: Model,
+    owned: Booleans,
 ) -> Survey:
     """Every rank takes part, and gets the same figures whatever the partition."""
     part_ids = sorted({int(part) for block in blocks for part in block.part_ids})
-    counts, moments = np.zeros(len(part_ids), np.int64), new_totals(3)
+    counts, moments = np.zeros(len(part_ids), np.int64), new_totals(4)
     sums = new_totals(3 * len(part_ids))
     extremes = np.full((len(part_ids), 3, 2), np.inf)  # the smallest value, and the smallest of its negative
     for block, measured in zip(blocks, measures, strict=True):
@@ -80,7 +81,10 @@ def take_survey(
                 extremes[row, column] = np.minimum(extremes[row, column], (values.min(), -values.max()))
         for axis in range(3):
             first_moments = (share * position[nodes, axis] for nodes, share in block.corner_shares(measured["mass"]))
-            _add(moments[axis], sum(first_moments, np.zeros(len(block))))
+            _add(moments[axis], sum(first_moments, measured["mass"] * measured["shift"][:, axis]))
+    given, bodies = model.point_masses, model.rigid_bodies
+    for column, values in enumerate((*position[given.nodes, :3].T, 1.0)):
+        _add(moments[column], given.masses * owned[given.nodes] * values)
     for totals in (counts, sums, moments):
         communicator.add(totals)
     communicator.minimize(extremes)
@@ -94,8 +98,8 @@ def take_survey(
         for row, part in enumerate(part_ids)
     ]
     parts += [PartFigures(part.id, part.elements, part.mass, None, None) for body in bodies for part in body.parts]
-    mass = value_of(sums[::3].sum(axis=0)) + sum(body.mass for body in bodies)
-    moment = np.array([value_of(total) for total in moments]) + sum(body.mass * body.centre for body in bodies)
+    mass = value_of(sums[::3].sum(axis=0) + moments[3]) + sum(body.mass for body in bodies)
+    moment = np.array([value_of(total) for total in moments[:3]]) + sum(body.mass * body.centre for body in bodies)
     center = (moment / (mass or 1.0)).tolist()
     return Survey(sorted(parts), critical_elements(communicator, blocks), mass, center)
 

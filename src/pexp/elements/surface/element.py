@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from pexp.elements.element import ElementState, Measures, Setting, Viscosity, allowed_step, set_stable_step
+from pexp.elements.prestrain import prestrain_of
 from pexp.elements.surface.frame import Rates, Resultants, Rigidity
 from pexp.elements.surface.report import SurfaceReport, TotalStrains, fill_report
 from pexp.elements.surface.section import Outcome, Straining
@@ -24,6 +25,7 @@ from pexp.simd.plane import (
     turn_plane,
 )
 from pexp.simd.state import Pack, State, size, view
+from pexp.simd.tensors import rotate
 
 _DRILLING_PER_KINK, _MOST_DRILLING = 100.0, 0.02
 
@@ -47,16 +49,19 @@ class SurfaceElement(Record):
     density: float
     mass_per_area: float
     viscosity: Viscosity
+    prestrain: Any
     tracks_strain: int
 
     Report = SurfaceReport
 
     @classmethod
-    def builder(cls, form: Any, section: Any) -> Callable[[Setting], "SurfaceElement"]:
+    def builder(cls, form: Any, plain: Any, layered: Any) -> Callable[[Setting], "SurfaceElement"]:
         def build(setting: Setting) -> SurfaceElement:
             masses = setting.density, float(setting.part.options.get("mass_per_area", 0.0))
-            pieces = form.build(setting), section.build(setting)
-            return cls(*pieces, *masses, Viscosity.build(setting), int(setting.tracks_strain))
+            pieces = form.build(setting), (layered if setting.part.plies else plain).build(setting)
+            return cls(
+                *pieces, *masses, Viscosity.build(setting), prestrain_of(setting.part), int(setting.tracks_strain)
+            )
 
         return build
 
@@ -101,6 +106,7 @@ class SurfaceElement(Record):
         )
         t, steepest = state.thickness, larger_eigenvalue(shape.moments)
         rigidity, modulus = self.rigidity(shape, moduli, t, state.kink), moduli.lame + 2.0 * moduli.shear
+        measures.shift = state.offset * shape.frame.axes.z
         state.mass = (self.density * t + self.mass_per_area) * shape.area
         measures.length = 2.0 * sqrt(modulus / _highest(moduli, shape.moments))
         measures.force_scale = modulus * t * shape.area * sqrt(plane_trace(shape.moments))
@@ -125,6 +131,10 @@ class SurfaceElement(Record):
         turn, half_turn = small_turn(step * rates.spin), small_turn(0.5 * step * rates.spin)
         curvature, old_t = turn_plane(half_turn, step * rates.curvature), state.thickness
         strain = turn_plane(half_turn, step * rates.membrane) + state.offset * curvature
+        tensor = rotate(shape.frame.axes, self.prestrain.change(clock))
+        imposed = Plane(tensor.xx, tensor.yy, tensor.xy)
+        if self.prestrain.acts:
+            strain += imposed
         straining, mode_steps = Straining(strain, old_t * curvature, turn, step), step * rates.modes
         outcome, integrated = self.form.integrate(
             self.section, pack, self.first_point(), shape, straining, mode_steps, old_t
@@ -132,6 +142,8 @@ class SurfaceElement(Record):
         response = outcome.response
         state.thickness = t = old_t * (1.0 + response.thinning * (1.0 + 0.5 * response.thinning))
         work = _section_work(outcome, strain, curvature, old_t, t)
+        if self.prestrain.acts:
+            state.imposed_work += halfway_area * _section_work(outcome, imposed, 0.0 * imposed, old_t, t)
         if self.tracks_strain:
             totals = self.totals(pack)
             totals.membrane = turn_plane(turn, totals.membrane) + strain

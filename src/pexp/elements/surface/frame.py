@@ -100,13 +100,6 @@ def moment_of(frame: Frame, tilting: Pair, drilling: Lanes) -> Vector:
 
 
 @inlined
-def as_chord(angular_velocity: Vector, time_step: float) -> Vector:
-    """The rate at which a turn by theta shows on the geometry halfway: 2 tan(theta / 2) / dt, by its series."""
-    squared = (time_step * time_step) * dot(angular_velocity, angular_velocity)
-    return angular_velocity * (1.0 + squared * (1 / 12 + squared * (1 / 120)))
-
-
-@inlined
 def gradient(frame: Frame, along_r: Lanes, along_s: Lanes) -> Pair:
     return Pair(along_r * frame.a_dual.x, along_r * frame.a_dual.y + along_s * frame.b_dual.y)
 

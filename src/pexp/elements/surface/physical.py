@@ -10,6 +10,7 @@ from pexp.elements.surface.quad_form import (
 )
 from pexp.elements.surface.quadrilateral import Modes, Quadrilateral
 from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes, sum_of
 
 
 class Physical(QuadForm):
@@ -24,3 +25,8 @@ class Physical(QuadForm):
         membrane = (rigidity.stretch * shape.area * (1 / 3)) * (per_square * per_square)
         shear = shear_stiffness(shape, rigidity, bends, BUTTERFLY_STIFFNESS)
         return Modes(membrane, rigidity.plate * membrane, shear, warp_drilling(shape, rigidity))
+
+    @inlined
+    def hourglass_part(self, work: Modes, bends: bool) -> Lanes:
+        """The stabilisation is the section's own bending, so its work is internal energy."""
+        return sum_of(work.drilling) if bends else sum_of(work.shear)

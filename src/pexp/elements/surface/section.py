@@ -60,17 +60,17 @@ def thickness_rule(points: int, lobatto: bool) -> tuple[Floats, Floats]:
 
 
 @inlined
-def _zero() -> Plane:
+def no_stress() -> Plane:
     return Plane(lanes(0.0), lanes(0.0), lanes(0.0))
 
 
 @inlined
-def _in_space(stress: Plane) -> Symmetric:
+def in_space(stress: Plane) -> Symmetric:
     return Symmetric(stress.xx, stress.yy, lanes(0.0), stress.xy, lanes(0.0), lanes(0.0))
 
 
 @inlined
-def _on_lanes(response: Response) -> Response:
+def on_lanes(response: Response) -> Response:
     return response * lanes(1.0)
 
 
@@ -123,8 +123,8 @@ class Shell(Record):
 
     @inlined
     def update(self, pack: Pack, first: int, straining: Straining) -> Outcome:
-        before = after = Stresses(_zero(), _zero())
-        moduli, strength, retained, thinning = _on_lanes(Response(Moduli(0.0, 0.0), 0.0, 0.0, 0.0))
+        before = after = Stresses(no_stress(), no_stress())
+        moduli, strength, retained, thinning = on_lanes(Response(Moduli(0.0, 0.0), 0.0, 0.0, 0.0))
         for index in range(len(self.heights)):
             point, height, weight = self.point(pack, first, index), self.heights[index], self.weights[index]
             strain = straining.membrane + height * straining.bending
@@ -139,7 +139,7 @@ class Shell(Record):
 
     @inlined
     def stresses(self, pack: Pack, first: int) -> Stresses:
-        total = Stresses(_zero(), _zero())
+        total = Stresses(no_stress(), no_stress())
         for index in range(len(self.heights)):
             stress = self.weights[index] * self.point(pack, first, index).stress
             total += Stresses(stress, self.heights[index] * stress)
@@ -155,7 +155,7 @@ class Shell(Record):
         share = (height - self.heights[near]) / gap if gap else 0.0
         s = point.stress + share * (self.point(pack, first, other).stress - point.stress)
         equivalent = sqrt(s.xx * s.xx + s.yy * s.yy - s.xx * s.yy + 3.0 * s.xy * s.xy)
-        return _in_space(s * min(self.law.strength(point) / equivalent, 1.0))
+        return in_space(s * min(self.law.strength(point) / equivalent, 1.0))
 
     @inlined
     def plastic_strain(self, pack: Pack, first: int) -> Lanes:
@@ -202,18 +202,18 @@ class PlaneStrain(Record):
 
     @inlined
     def update(self, pack: Pack, first: int, straining: Straining) -> Outcome:
-        point, (cosine, sine), strain = view(self.law.Point, pack, first), straining.turn, _in_space(straining.membrane)
+        point, (cosine, sine), strain = view(self.law.Point, pack, first), straining.turn, in_space(straining.membrane)
         rotation = Matrix(Vector(cosine, -sine, 0.0), Vector(sine, cosine, 0.0), Vector(0.0, 0.0, 1.0))
         spin = Matrix(Vector(0.0, -sine, 0.0), Vector(sine, 0.0, 0.0), Vector(0.0, 0.0, 0.0))
         point.stress = rotate(rotation, point.stress)
         before = self.stresses(pack, first)
         response = self.law.update(point, Increment(strain, rotation, full(strain) + spin, straining.time_step))
-        return Outcome(before, self.stresses(pack, first), _on_lanes(response))
+        return Outcome(before, self.stresses(pack, first), on_lanes(response))
 
     @inlined
     def stresses(self, pack: Pack, first: int) -> Stresses:
         stress = view(self.law.Point, pack, first).stress
-        return Stresses(Plane(stress.xx, stress.yy, stress.xy), _zero())
+        return Stresses(Plane(stress.xx, stress.yy, stress.xy), no_stress())
 
     @inlined
     def stress_at(self, pack: Pack, first: int, height: float) -> Symmetric:

@@ -9,7 +9,6 @@ from pexp.elements.surface.frame import (
     Rates,
     Resultants,
     Rigidity,
-    as_chord,
     frame_of,
     frame_spin,
     from_frame,
@@ -29,6 +28,7 @@ from pexp.simd.lanes import Lanes, lanes, sqrt
 from pexp.simd.methods import Record
 from pexp.simd.nodes import Nodes
 from pexp.simd.plane import Pair, Plane, inner, larger_eigenvalue, perpendicular, plane_square
+from pexp.simd.rotations import as_chord
 from pexp.simd.state import Pack, State
 from pexp.simd.tensors import Tensor, Vector
 

@@ -2,11 +2,14 @@
 
 from typing import Any
 
-from pexp.elements.element import ElementState, Viscosity
-from pexp.materials.law import Increment, Law, Moduli, Response, hooke
+from pexp.elements.element import ElementState, Measures, Setting, Viscosity
+from pexp.elements.prestrain import prestrain_of
+from pexp.materials.law import Increment, Law, Moduli, hooke
 from pexp.simd.kernels import inlined
 from pexp.simd.lanes import Lanes, sqrt
-from pexp.simd.state import State
+from pexp.simd.methods import Record
+from pexp.simd.nodes import Clock
+from pexp.simd.state import Pack, State, size, value_or_zero, view
 from pexp.simd.tensors import (
     Matrix,
     Symmetric,
@@ -14,6 +17,7 @@ from pexp.simd.tensors import (
     contract,
     cross,
     dot,
+    full,
     largest_eigenvalue_bound,
     product,
     rotate,
@@ -64,14 +68,79 @@ def midpoint_increment(velocity_gradient: Matrix, time_step: float) -> Increment
     return Increment(symmetric_part(g), rotation, g, time_step)
 
 
-@inlined
-def update_point(law: Law, point: Any, increment: Increment, volume: Lanes) -> tuple[Response, Lanes]:
-    """Turn the stress with the material and apply the law. Returns its response, and the work done on `volume`."""
-    before = rotate(increment.rotation, point.stress)
-    point.stress = before
-    response = law.update(point, increment)
-    halfway_volume = volume * (1.0 - 0.5 * trace(increment.strain))
-    return response, 0.5 * halfway_volume * contract(before + point.stress, increment.strain)
+class Matter(Record):
+    """A part's material, as every solid uses it. A point's state is the law's, then perhaps its total strain."""
+
+    law: Law
+    density: float
+    viscosity: Viscosity
+    prestrain: Any
+    tracks_strain: int
+
+    @classmethod
+    def build(cls, setting: Setting) -> "Matter":
+        return cls(
+            setting.law,
+            setting.density,
+            Viscosity.build(setting),
+            prestrain_of(setting.part),
+            int(setting.tracks_strain),
+        )
+
+    def sections(self, prefix: str) -> dict[str, type[State]]:
+        return {prefix: self.law.Point} | ({f"{prefix}total.": TotalStrain} if self.tracks_strain else {})
+
+    def wave_speed(self) -> float:
+        return self.law.moduli.wave_speed(self.density)
+
+    def may_lock(self) -> bool:
+        """Whether it can deform at nearly constant volume: it yields, or Poisson's ratio is above 0.45."""
+        return self.law.yields or self.law.moduli.lame > 9.0 * self.law.moduli.shear
+
+    @inlined
+    def slots(self) -> int:
+        return size(self.law.Point) + self.tracks_strain * size(TotalStrain)
+
+    @inlined
+    def prepare(self, state: SolidState, measures: Measures, volume: Lanes, moments: Symmetric, corners: float) -> None:
+        """For an element of uniform strain, with `moments` as in `highest_eigenvalue`."""
+        modulus = self.law.moduli.lame + 2.0 * self.law.moduli.shear
+        state.mass = self.density * volume
+        measures.length = volume * sqrt((4.0 / corners) * modulus / highest_eigenvalue(self.law.moduli, moments))
+        measures.force_scale = modulus * sqrt(corners * trace(moments))
+
+    @inlined
+    def update(self, state: SolidState, pack: Pack, first: int, gradient: Matrix, volume: Lanes, clock: Clock) -> tuple:
+        """Turn a point's stress with the material and apply the law. Returns the stress with Rayleigh's, the increment
+        and the law's response. The work on `volume` goes to the element's energies.
+        """
+        point, increment = view(self.law.Point, pack, first), midpoint_increment(gradient, clock.last_step)
+        work_strain, imposed = increment.strain, self.prestrain.change(clock)
+        if self.prestrain.acts:
+            increment = Increment(
+                work_strain + imposed, increment.rotation, increment.gradient + full(imposed), clock.last_step
+            )
+        point.stress = before = rotate(increment.rotation, point.stress)
+        response = self.law.update(point, increment)
+        stress, halfway_volume = point.stress, volume * (1.0 - 0.5 * trace(work_strain))
+        state.internal_energy += 0.5 * halfway_volume * contract(before + stress, increment.strain)
+        if self.prestrain.acts:
+            state.imposed_work += 0.5 * halfway_volume * contract(before + stress, imposed)
+        if self.tracks_strain:
+            total = view(TotalStrain, pack, first + size(self.law.Point))
+            total.strain = rotate(increment.rotation, total.strain) + increment.strain
+        if self.viscosity.rayleigh > 0.0:
+            rate, span = symmetric_part(gradient), clock.last_step * volume
+            stress += rayleigh_stress(self.viscosity.rayleigh, state, response.moduli, rate, span)
+        return stress, increment, response
+
+    @inlined
+    def add_to_report(self, pack: Pack, first: int, weight: float, report: SolidReport) -> None:
+        point = view(self.law.Point, pack, first)
+        report.stress += weight * point.stress
+        report.plastic_strain += weight * value_or_zero(point, "plastic_strain")
+        if self.tracks_strain:
+            report.strain += weight * view(TotalStrain, pack, first + size(self.law.Point)).strain
 
 
 @inlined

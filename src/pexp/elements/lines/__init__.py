@@ -1,0 +1,1 @@
+"""Elements of two nodes: rods, beams, springs, dampers and gaps."""

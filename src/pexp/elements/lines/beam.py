@@ -1,0 +1,226 @@
+"""The co-rotational Timoshenko beam, and the rod: a beam that has only its axial stiffness."""
+
+from typing import Any, ClassVar, Self
+
+from pexp.elements.element import ElementState, Measures, Setting, Viscosity, allowed_step, set_stable_step
+from pexp.elements.lines.line import LineReport, Wrench, frame_along
+from pexp.elements.prestrain import prestrain_of
+from pexp.materials.law import Law
+from pexp.simd.fields import accumulate, gather
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes, any_lane, lanes, select, sqrt, sum_of
+from pexp.simd.methods import Record
+from pexp.simd.nodes import Clock, Nodes
+from pexp.simd.rotations import as_chord, cayley
+from pexp.simd.state import Pack, State, add_if_present, size, value_or_zero, view
+from pexp.simd.tensors import Tensor, Vector, combine, cross, dot, square
+
+_SWEEPS = 6
+
+
+class Ends(Tensor):
+    """About the element's y and z, at its first end and its second."""
+
+    y1: Lanes
+    y2: Lanes
+    z1: Lanes
+    z2: Lanes
+
+
+class Natural(Tensor):
+    """The six ways in which a beam deforms, or the forces that work on those."""
+
+    axial: Lanes
+    torsion: Lanes
+    bending: Ends
+
+
+class Bending(Tensor):
+    y1: Ends
+    y2: Ends
+    z1: Ends
+    z2: Ends
+
+
+class BeamState(ElementState):
+    """`pexp.model.sections.beam_values` says what the properties are."""
+
+    PROPERTIES: ClassVar[tuple[str, ...]] = (
+        *("mass", "first_length", "axial_stiffness", "torsion_stiffness", "bending_stiffness", "highest", "gyration"),
+        *("area", "capacity", "twist_share", "side", "first_arm", "second_arm"),
+    )
+
+    first_length: Lanes
+    axial_stiffness: Lanes
+    torsion_stiffness: Lanes
+    bending_stiffness: Bending
+    highest: Lanes
+    gyration: Lanes
+    area: Lanes
+    capacity: Vector
+    twist_share: Lanes
+    side: Vector
+    first_arm: Vector
+    second_arm: Vector
+    forces: Natural
+    viscous_force: Lanes
+    strain: Lanes
+
+
+@inlined
+def _stiffened(state: BeamState, e: Natural) -> Natural:
+    k, b = state.bending_stiffness, e.bending
+    return Natural(
+        state.axial_stiffness * e.axial,
+        state.torsion_stiffness * e.torsion,
+        b.y1 * k.y1 + b.y2 * k.y2 + b.z1 * k.z1 + b.z2 * k.z2,
+    )
+
+
+class Beam(Record):
+    law: Law
+    density: float
+    mass_per_length: float
+    viscosity: Viscosity
+    prestrain: Any
+
+    Report = LineReport
+    turns = True
+
+    @classmethod
+    def build(cls, setting: Setting) -> Self:
+        extra = float(setting.part.options.get("mass_per_length", 0.0))
+        return cls(setting.law, setting.density, extra, Viscosity.build(setting), prestrain_of(setting.part))
+
+    def sections(self) -> dict[str, type[State]]:
+        return {"": BeamState, "point.": self.law.SheetPoint}
+
+    def wave_speed(self) -> float:
+        return self.law.moduli.wave_speed(self.density)
+
+    @inlined
+    def chord(self, state: BeamState, pack: Pack, nodes: Nodes) -> Vector:
+        return gather(nodes.position, pack, 1) - gather(nodes.position, pack, 0) + (state.second_arm - state.first_arm)
+
+    @inlined
+    def prepare(self, pack: Pack, nodes: Nodes, measures: Measures) -> None:
+        state, (lame, shear) = view(BeamState, pack, 0), self.law.moduli
+        state.mass = (self.density * state.area + self.mass_per_length) * state.first_length
+        measures.length, measures.force_scale = (
+            state.first_length,
+            2.0 * (3.0 * lame + 2.0 * shear) * shear / (lame + shear) * state.area,
+        )
+        measures.shift = 0.5 * (state.first_arm + state.second_arm)
+        if self.turns:
+            measures.rotary_inertia, measures.moment_scale = (
+                state.mass * state.gyration,
+                measures.force_scale * sqrt(state.gyration),
+            )
+
+    @inlined
+    def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
+        """The forces grow by the exact linear stiffness times the stretch, the twist, and the ends' turns against the chord.
+
+        The rates are taken halfway through the last step, where a rigid turn of any size strains nothing (Belytschko and
+        Hsieh 1973; Radioss Theory Manual, 5.5). Offsets are arms that turn with their nodes. The volume stays constant in yield.
+        """
+        state, point, step = view(BeamState, pack, 0), view(self.law.SheetPoint, pack, size(BeamState)), clock.last_step
+        rate = gather(nodes.translation.velocity, pack, 1) - gather(nodes.translation.velocity, pack, 0)
+        first = second = 0.0 * rate
+        if self.turns:
+            first, second = (
+                as_chord(gather(nodes.rotation.velocity, pack, 0), step),
+                as_chord(gather(nodes.rotation.velocity, pack, 1), step),
+            )
+            arms = cayley(state.first_arm, first, step), cayley(state.second_arm, second, step)
+            rate += 0.5 * (cross(second, arms[1] + state.second_arm) - cross(first, arms[0] + state.first_arm))
+            state.first_arm, state.second_arm = arms
+        chord = self.chord(state, pack, nodes)
+        halfway, length = chord - (0.5 * step) * rate, sqrt(dot(chord, chord))
+        per_square = 1.0 / dot(halfway, halfway)
+        spin = per_square * (
+            cross(halfway, rate) + dot(first + state.twist_share * (second - first), halfway) * halfway
+        )
+        side = cayley(state.side, spin, step)
+        (x, y, z), frame = frame_along(halfway, side + state.side), frame_along(chord, side)
+        state.side, a, b = frame.y, first - spin, second - spin
+        rates = Natural(dot(rate, x), dot(b - a, x), Ends(dot(a, y), dot(b, y), dot(a, z), dot(b, z)))
+
+        imposed = self.prestrain.change(clock).xx * length
+        stretch, slimming = step * rates.axial + imposed, state.first_length * sqrt(per_square)
+        change, old = Natural(stretch, step * rates.torsion, step * rates.bending), state.forces
+        forces = old + slimming * _stiffened(state, change)
+        if self.law.yields:
+            forces = _yield(state, point, forces, self.law.strength(point), slimming)
+        state.forces, state.strain = forces, state.strain + stretch * sqrt(per_square)
+        state.internal_energy += 0.5 * sum_of((old + forces) * change)
+        state.imposed_work += 0.5 * (old.axial + forces.axial) * imposed
+
+        shortening, beta = max(slimming, 1.0), self.viscosity.rayleigh
+        squared_frequency = state.highest * shortening * (shortening * shortening if self.turns else 1.0) / state.mass
+        dashpot = self.viscosity.linear * sqrt(state.axial_stiffness * state.mass)
+        viscous = (beta * slimming) * _stiffened(state, rates)
+        elastic_rate = rates.axial
+        if self.law.yields and step > 0.0:
+            elastic_rate *= max(
+                min((forces.axial - old.axial) / (slimming * state.axial_stiffness * stretch), 1.0), 0.0
+            )
+        bulk = dashpot * elastic_rate
+        state.damping_energy += step * (sum_of(viscous * rates) + 0.5 * (state.viscous_force + bulk) * rates.axial)
+        state.viscous_force = bulk
+        damping = squared_frequency * (beta + dashpot / (state.axial_stiffness + 1e-300))
+        set_stable_step(state, squared_frequency, damping, dot(chord, halfway))
+
+        axial, torsion, (y1, y2, z1, z2) = (forces + viscous) * (1.0 - state.decay)
+        pull = combine(frame, Vector(axial + bulk * (1.0 - state.decay), -(z1 + z2) / length, (y1 + y2) / length))
+        accumulate(nodes.translation.force, pack, 0, pull)
+        accumulate(nodes.translation.force, pack, 1, -pull)
+        if self.turns:
+            accumulate(
+                nodes.rotation.force, pack, 0, cross(state.first_arm, pull) - combine(frame, Vector(-torsion, y1, z1))
+            )
+            accumulate(
+                nodes.rotation.force, pack, 1, -cross(state.second_arm, pull) - combine(frame, Vector(torsion, y2, z2))
+            )
+        return allowed_step(state)
+
+    @inlined
+    def report(self, pack: Pack, nodes: Nodes, report: LineReport) -> None:
+        state = view(BeamState, pack, 0)
+        chord, (axial, torsion, (y1, y2, z1, z2)) = self.chord(state, pack, nodes), state.forces
+        length, along = sqrt(dot(chord, chord)), square(chord) * (1.0 / dot(chord, chord))
+        report.section_force = Wrench(
+            Vector(axial, -(z1 + z2) / length, (y1 + y2) / length), Vector(torsion, 0.5 * (y2 - y1), 0.5 * (z2 - z1))
+        )
+        report.stress = along * (axial / state.area * (length / state.first_length if self.law.yields else 1.0))
+        report.strain = along * state.strain
+        report.plastic_strain = value_or_zero(view(self.law.SheetPoint, pack, size(BeamState)), "plastic_strain")
+
+
+class Rod(Beam):
+    turns = False
+
+
+@inlined
+def _yield(state: BeamState, point: Any, forces: Natural, strength: Lanes, slimming: Lanes) -> Natural:
+    """A plastic hinge may form at each end, where (N/Np)^2 + (T/Tp)^2 + (My/Myp)^2 + (Mz/Mzp)^2 reaches one.
+
+    Cutting planes return the forces to each end's surface in turn (Ortiz and Simo 1986). The plastic work, spread over the
+    element's volume, gives its plastic strain.
+    """
+    limits = (strength + 1e-100) * state.capacity
+    n, t, y, z = 1.0 / ((strength + 1e-100) * state.area * slimming), 1.0 / limits.x, 1.0 / limits.y, 1.0 / limits.z
+    zero, work = lanes(0.0), lanes(0.0)
+    first, second = (
+        Natural(n * n, t * t, Ends(y * y, zero, z * z, zero)),
+        Natural(n * n, t * t, Ends(zero, y * y, zero, z * z)),
+    )
+    if not any_lane(max(sum_of(first * forces * forces), sum_of(second * forces * forces)) > 1.0):
+        return forces
+    for sweep in range(_SWEEPS):
+        normal = (second if sweep & 1 else first) * forces
+        load, response = sqrt(sum_of(normal * forces)), _stiffened(state, normal)
+        flow = select(load > 1.0, (load - 1.0) * load / sum_of(normal * response), 0.0)
+        forces, work = forces - flow * response, work + flow * load
+    add_if_present(point, "plastic_strain", work * n / state.first_length)
+    return forces / max(sqrt(max(sum_of(first * forces * forces), sum_of(second * forces * forces))), 1.0)

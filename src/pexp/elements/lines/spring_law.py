@@ -1,0 +1,100 @@
+"""The force of one freedom of a spring (Radioss Theory Manual, 5.7)."""
+
+from typing import ClassVar
+
+import numpy as np
+
+from pexp.model.parts import Curve, Part
+from pexp.simd.curve import Polyline
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes, Mask, lanes, select
+from pexp.simd.methods import Record
+from pexp.simd.state import State
+
+LINEAR, ELASTIC, ISOTROPIC, DECOUPLED, KINEMATIC, UNLOADING = -1, 0, 1, 2, 4, 5
+
+
+class Freedom(State):
+    """`stiffness` and `damping` are linear, or those of unloading; the `most` are bounds, whatever the law does.
+
+    `above` and `below` are the law's memory of tension and of compression.
+    """
+
+    PROPERTIES: ClassVar[tuple[str, ...]] = ("stiffness", "damping", "most_stiffness", "most_damping")
+
+    stiffness: Lanes
+    damping: Lanes
+    most_stiffness: Lanes
+    most_damping: Lanes
+    extension: Lanes
+    force: Lanes
+    viscous_force: Lanes
+    above: Lanes
+    below: Lanes
+
+
+class SpringLaw(Record):
+    """It breaks once its extension is not between `lowest` and `highest`."""
+
+    rule: int
+    curve: Polyline
+    second_curve: Polyline
+    dashpot: Polyline
+    lowest: float
+    highest: float
+
+    @classmethod
+    def of(cls, part: Part, freedom: int) -> "SpringLaw":
+        curves = (
+            part.curves.get(f"{name}{freedom}", Curve(np.zeros(1), np.zeros(1)))
+            for name in ("force", "second", "dashpot")
+        )
+        rule, lowest, highest = (
+            part.options.get(f"{name}{freedom}", default)
+            for name, default in (("rule", LINEAR), ("lowest", -np.inf), ("highest", np.inf))
+        )
+        first, second, dashpot = (Polyline.through(curve.x, curve.y) for curve in curves)
+        return cls(int(rule), first, second, dashpot, float(lowest), float(highest))
+
+    @inlined
+    def force(self, state: Freedom, extension: Lanes) -> Lanes:
+        """The curves give force against total extension, and unloading is at the linear stiffness k."""
+        k = state.stiffness
+        trial = state.force + k * (extension - state.extension)
+        if self.rule == LINEAR:
+            return trial
+        if self.rule == ISOTROPIC:  # `above` is the plastic extension so far, of either sign
+            size = min(self.curve.at(state.above + abs(trial) / k)[0], abs(trial))
+            state.above += (abs(trial) - size) / k
+            return select(trial < 0.0, -size, size)
+        envelope = self.curve.at(extension)[0]
+        if self.rule == KINEMATIC:
+            return min(max(trial, self.second_curve.at(extension)[0]), envelope)
+        if self.rule == DECOUPLED:  # it is slack between its plastic extensions in tension and in compression
+            pulled, pushed = extension > state.above, extension < state.below
+            force = select(
+                pulled,
+                min(k * (extension - state.above), envelope),
+                select(pushed, max(k * (extension - state.below), envelope), 0.0),
+            )
+            state.above, state.below = (
+                select(pulled, extension - force / k, state.above),
+                select(pushed, extension - force / k, state.below),
+            )
+            return force
+        if (
+            self.rule == UNLOADING
+        ):  # along its own curve, squeezed between the farthest point and the residual extension
+            state.above, state.below = max(extension, state.above), min(extension, state.below)
+            farthest = select(extension > 0.0, state.above, state.below)
+            residual = select(extension > 0.0, 1.0, -1.0) * self.second_curve.at(abs(farthest))[0]
+            return self.curve.at(farthest * max((extension - residual) / (farthest - residual), 0.0))[0]
+        return envelope
+
+    @inlined
+    def viscous_force(self, state: Freedom, rate: Lanes) -> Lanes:
+        return state.damping * rate + (self.dashpot.at(rate)[0] if len(self.dashpot.x) > 1 else lanes(0.0))
+
+    @inlined
+    def breaks(self, extension: Lanes) -> Mask:
+        return (extension < self.lowest) | (extension > self.highest)

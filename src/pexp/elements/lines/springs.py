@@ -1,0 +1,329 @@
+"""Springs, dampers and gaps. They have no mass, so their steps come from their nodes', and are set once."""
+
+import math
+from typing import Any, ClassVar, Self
+
+from pexp.elements.element import ElementState, Measures, Setting, allowed_step
+from pexp.elements.lines.line import LineReport, Wrench, frame_along
+from pexp.elements.lines.spring_law import Freedom, SpringLaw
+from pexp.simd.fields import accumulate, gather
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes, any_lane, lanes, select, sqrt
+from pexp.simd.methods import Record
+from pexp.simd.nodes import Clock, Nodes
+from pexp.simd.rotations import as_chord, cayley
+from pexp.simd.state import Pack, State, size, view
+from pexp.simd.tensors import Vector, apply, combine, cross, dot, unit
+
+
+class SpringState(ElementState):
+    """`is_live` is not one of the PROPERTIES: the step is estimated with springs that are linear, and at their stiffest.
+
+    A spring that is `relieved` of that share of its stiffness in the estimate has inertia against its own extension
+    instead, which gives it the step `longest_step`.
+    """
+
+    PROPERTIES: ClassVar[tuple[str, ...]] = (
+        "stable_step",
+        "relieved",
+        "first_end",
+        "second_end",
+        "axis",
+        "side",
+        "share",
+        "grounded",
+        "offset",
+        "steering",
+    )
+
+    is_live: Lanes
+    is_broken: Lanes
+    relieved: Lanes
+    longest_step: Lanes
+
+
+@inlined
+def _resist(spring: SpringState, state: Freedom, law: SpringLaw, rate: Lanes, step: float, beta: float) -> Lanes:
+    extension, old, old_viscous = state.extension + step * rate, state.force, state.viscous_force
+    spring.is_broken = select(law.breaks(extension), 1.0, spring.is_broken)
+    live, whole, linear = spring.is_live > 0.0, 1.0 - spring.is_broken, (1.0 - spring.relieved) * state.most_stiffness
+    force = whole * select(live, law.force(state, extension), linear * extension)
+    viscous = whole * select(
+        live,
+        law.viscous_force(state, rate) + beta * state.stiffness * rate,
+        (state.most_damping + beta * linear) * rate,
+    )
+    state.extension, state.force, state.viscous_force = extension, force, viscous
+    spring.internal_energy += (0.5 * step) * (old + force) * rate
+    spring.damping_energy += (0.5 * step) * (old_viscous + viscous) * rate
+    return force + viscous
+
+
+@inlined
+def _allowed(state: SpringState) -> Lanes:
+    return select(
+        state.longest_step > 0.0,
+        min(state.longest_step, allowed_step(state)),
+        select(state.is_live > 0.0, allowed_step(state), math.inf),
+    )
+
+
+@inlined
+def _measure(
+    spring: SpringState, state: Freedom, beta: float, lever: Lanes, turning: Lanes, measures: Measures
+) -> None:
+    """Twice a freedom's stiffness bounds its row of K, by Gershgorin's theorem; the measures are for both ends."""
+    stiffness = 4.0 * (1.0 - spring.relieved) * state.most_stiffness
+    damping = 4.0 * state.most_damping + beta * stiffness
+    measures.stiffness += lever * Vector(stiffness, damping, 4.0 * state.most_stiffness)
+    measures.turning_stiffness += turning * Vector(stiffness, damping, 4.0 * state.most_stiffness)
+
+
+class ScalarState(SpringState):
+    """The extension is that of the first end less that of the second, along fixed directions. Ground has none."""
+
+    first_end: Wrench
+    second_end: Wrench
+
+
+class ScalarSpring(Record):
+    law: SpringLaw
+    beta: float
+
+    Report = LineReport
+
+    @classmethod
+    def build(cls, setting: Setting) -> Self:
+        return cls(SpringLaw.of(setting.part, 1), float(setting.stiffness_damping))
+
+    def sections(self) -> dict[str, type[State]]:
+        return {"": ScalarState, "freedom1.": Freedom}
+
+    def wave_speed(self) -> float:
+        return math.inf
+
+    @inlined
+    def prepare(self, pack: Pack, nodes: Nodes, measures: Measures) -> None:
+        state = view(ScalarState, pack, 0)
+        (a, b), (c, d), state.is_live = state.first_end, state.second_end, 1.0
+        _measure(
+            state,
+            view(Freedom, pack, size(ScalarState)),
+            self.beta,
+            min(dot(a, a) + dot(c, c), 1.0),
+            min(dot(b, b) + dot(d, d), 1.0),
+            measures,
+        )
+
+    @inlined
+    def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
+        state, rate = view(ScalarState, pack, 0), lanes(0.0)
+        ends = state.first_end, -state.second_end
+        for corner in range(2):
+            rate += dot(ends[corner].force, gather(nodes.translation.velocity, pack, corner))
+            rate += dot(ends[corner].moment, gather(nodes.rotation.velocity, pack, corner))
+        force = _resist(state, view(Freedom, pack, size(ScalarState)), self.law, rate, clock.last_step, self.beta)
+        for corner in range(2):
+            accumulate(nodes.translation.force, pack, corner, -force * ends[corner].force)
+            if any_lane(dot(ends[corner].moment, ends[corner].moment) > 0.0):
+                accumulate(nodes.rotation.force, pack, corner, -force * ends[corner].moment)
+        return _allowed(state)
+
+    @inlined
+    def report(self, pack: Pack, nodes: Nodes, report: LineReport) -> None:
+        freedom, zero = view(Freedom, pack, size(ScalarState)), lanes(0.0)
+        report.section_force = Wrench(
+            Vector(freedom.force + freedom.viscous_force, zero, zero), Vector(zero, zero, zero)
+        )
+        report.deleted = view(ScalarState, pack, 0).is_broken
+
+
+class BushState(SpringState):
+    """`axis` and `side` are the frame's x and y. It follows the chord if `steering` is 1, the mean spin if 0, and
+    nothing if -1. The spring lies `share` of the way along the chord, plus `offset` in the frame.
+    """
+
+    axis: Vector
+    side: Vector
+    offset: Vector
+    share: Lanes
+    steering: Lanes
+    grounded: Lanes
+
+
+class Bush(Record):
+    """Six springs between the ends of two rigid arms (Radioss Theory Manual, 5.8 and 5.10)."""
+
+    laws: Any
+    beta: float
+
+    Report = LineReport
+    turns = True
+
+    @classmethod
+    def build(cls, setting: Setting) -> Self:
+        return cls(
+            tuple(SpringLaw.of(setting.part, freedom) for freedom in range(1, 7)), float(setting.stiffness_damping)
+        )
+
+    def sections(self) -> dict[str, type[State]]:
+        return {"": BushState} | {f"freedom{k}.": Freedom for k in range(1, 7)}
+
+    def wave_speed(self) -> float:
+        return math.inf
+
+    @inlined
+    def freedom(self, pack: Pack, index: int) -> Freedom:
+        return view(Freedom, pack, size(BushState) + index * size(Freedom))
+
+    @inlined
+    def prepare(self, pack: Pack, nodes: Nodes, measures: Measures) -> None:
+        state, chord = view(BushState, pack, 0), gather(nodes.position, pack, 1) - gather(nodes.position, pack, 0)
+        state.is_live, measures.length = 1.0, sqrt(dot(chord, chord))
+        arm = (
+            measures.length * max(state.share, 1.0 - state.share) + sqrt(dot(state.offset, state.offset))
+        ) * self.turns
+        for index in range(3):
+            across = select(
+                (state.steering > 0.0) & (lanes(float(index)) == 0.0), sqrt(dot(state.offset, state.offset)), arm
+            )
+            _measure(
+                state,
+                self.freedom(pack, index),
+                self.beta,
+                select(across > 0.0, 2.0, 1.0),
+                2.0 * across * across,
+                measures,
+            )
+            _measure(state, self.freedom(pack, 3 + index), self.beta, lanes(0.0), lanes(1.0), measures)
+
+    @inlined
+    def resist(self, pack: Pack, first: int, rates: Vector, step: float) -> Vector:
+        state = view(BushState, pack, 0)
+        forces = 0.0 * rates
+        for axis in range(3):
+            force = _resist(
+                state, self.freedom(pack, first + axis), self.laws[first + axis], rates[axis], step, self.beta
+            )
+            forces += force * Vector(1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2))
+        return forces
+
+    @inlined
+    def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
+        """The springs' rates are those of the second arm's end less the first's, halfway through the last step."""
+        state, step = view(BushState, pack, 0), clock.last_step
+        chord, free = gather(nodes.position, pack, 1) - gather(nodes.position, pack, 0), 1.0 - state.grounded
+        rate = free * gather(nodes.translation.velocity, pack, 1) - gather(nodes.translation.velocity, pack, 0)
+        halfway, first, second = free * (chord - (0.5 * step) * rate), 0.0 * rate, 0.0 * rate
+        if self.turns:
+            first, second = (
+                as_chord(gather(nodes.rotation.velocity, pack, 0), step),
+                free * as_chord(gather(nodes.rotation.velocity, pack, 1), step),
+            )
+        spin, follows = 0.5 * (first + second), state.steering > 0.0
+        spin = select(
+            follows,
+            (cross(halfway, rate) + dot(spin, halfway) * halfway) * (1.0 / dot(halfway, halfway)),
+            (1.0 + state.steering) * spin,
+        )
+        axis, side = select(follows, chord, cayley(state.axis, spin, step)), cayley(state.side, spin, step)
+        middle, frame = (
+            frame_along(select(follows, halfway, axis + state.axis), side + state.side),
+            frame_along(axis, side),
+        )
+        state.axis, state.side = frame.x, frame.y
+        if self.turns:
+            arm = state.share * halfway + combine(middle, state.offset)
+            rate += cross(second, arm - halfway) - cross(first, arm)
+        pull = combine(frame, self.resist(pack, 0, apply(middle, rate), step))
+        accumulate(nodes.translation.force, pack, 0, pull)
+        accumulate(nodes.translation.force, pack, 1, -free * pull)
+        if self.turns:
+            moment, arm = (
+                combine(frame, self.resist(pack, 3, apply(middle, second - first), step)),
+                state.share * chord + combine(frame, state.offset),
+            )
+            accumulate(nodes.rotation.force, pack, 0, moment + cross(arm, pull))
+            accumulate(nodes.rotation.force, pack, 1, -free * (moment + cross(arm - chord, pull)))
+        return _allowed(state)
+
+    @inlined
+    def carried(self, pack: Pack, index: int) -> Lanes:
+        return self.freedom(pack, index).force + self.freedom(pack, index).viscous_force
+
+    @inlined
+    def report(self, pack: Pack, nodes: Nodes, report: LineReport) -> None:
+        force = Vector(self.carried(pack, 0), self.carried(pack, 1), self.carried(pack, 2))
+        report.section_force = Wrench(
+            force, Vector(self.carried(pack, 3), self.carried(pack, 4), self.carried(pack, 5))
+        )
+        report.deleted = view(BushState, pack, 0).is_broken
+
+
+class Strut(Bush):
+    """A bush that acts only along its axis, and so needs no rotations."""
+
+    turns = False
+
+
+class Gap(Record):
+    """Closes along a fixed axis once the first node has come `opening` nearer to the second, and then has friction.
+
+    Its three freedoms' stiffnesses are KA, KT and KT. While it is open only `open_stiffness` acts.
+    """
+
+    opening: float
+    preload: float
+    open_stiffness: float
+    static_friction: float
+    kinetic_friction: float
+    beta: float = 0.0
+
+    Report = LineReport
+    turns = False
+    wave_speed, sections, freedom, prepare, carried, report = (
+        Bush.wave_speed,
+        Bush.sections,
+        Bush.freedom,
+        Bush.prepare,
+        Bush.carried,
+        Bush.report,
+    )
+
+    @classmethod
+    def build(cls, setting: Setting) -> Self:
+        names = ("opening", "preload", "open_stiffness", "static_friction", "kinetic_friction")
+        return cls(*(float(setting.part.options.get(name, 0.0)) for name in names))
+
+    @inlined
+    def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
+        state, step, normal, y, z = (
+            view(BushState, pack, 0),
+            clock.last_step,
+            self.freedom(pack, 0),
+            self.freedom(pack, 1),
+            self.freedom(pack, 2),
+        )
+        frame, live = frame_along(state.axis, state.side), state.is_live > 0.0
+        move = step * apply(
+            frame, gather(nodes.translation.velocity, pack, 1) - gather(nodes.translation.velocity, pack, 0)
+        )
+        normal.extension += move.x
+        overlap, old = -normal.extension - self.opening, Vector(normal.force, y.force, z.force)
+        push = (
+            self.preload
+            + self.open_stiffness * min(-normal.extension, self.opening)
+            + normal.stiffness * max(overlap, 0.0)
+        )
+        trial = Vector(lanes(0.0), y.force + y.stiffness * move.y, z.force + z.stiffness * move.z)
+        limit = select(y.above > 0.0, self.kinetic_friction, self.static_friction) * select(
+            overlap > 0.0, max(push, 0.0), 0.0
+        )
+        slips = dot(trial, trial) > limit * limit
+        held = select(slips & live, limit * unit(trial), trial)
+        force = Vector(select(live, -push, normal.stiffness * move.x), held.y, held.z)
+        (normal.force, y.force, z.force), y.above = force, select(slips & (overlap > 0.0), 1.0, 0.0)
+        state.internal_energy += 0.5 * dot(old + force, move)
+        accumulate(nodes.translation.force, pack, 0, combine(frame, force))
+        accumulate(nodes.translation.force, pack, 1, -combine(frame, force))
+        return _allowed(state)

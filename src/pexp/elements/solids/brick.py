@@ -1,0 +1,100 @@
+"""The brick with one point (HEXFORM PHYSICAL and UNIFORM)."""
+
+from collections.abc import Callable
+from typing import Any
+
+from pexp.elements.element import Measures, Setting, allowed_step, set_stable_step
+from pexp.elements.solids.hexahedron import (
+    Modes,
+    accumulate_modes,
+    gather_modes,
+    gradient_moments,
+    integrated_gradient,
+    volume_gradient,
+)
+from pexp.elements.solids.point import Matter, SolidReport, highest_eigenvalue, transit_time, viscous_pressure
+from pexp.elements.solids.stabilisation import BrickState, Hourglass, Setup
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes, any_lane, sqrt
+from pexp.simd.methods import Record
+from pexp.simd.nodes import Clock, Nodes
+from pexp.simd.state import Pack, State, size, view
+from pexp.simd.tensors import Symmetric, add_to_diagonal, apply, contract, full, outer, square, trace
+
+
+class Brick(Record):
+    matter: Matter
+    stabilisation: Any
+
+    Report = SolidReport
+
+    @classmethod
+    def builder(cls, stabilisation: Any) -> Callable[[Setting], "Brick"]:
+        return lambda setting: cls(Matter.build(setting), stabilisation.build(setting))
+
+    def sections(self) -> dict[str, type[State]]:
+        return {"": BrickState} | self.matter.sections("point.")
+
+    def wave_speed(self) -> float:
+        return self.matter.wave_speed()
+
+    @inlined
+    def prepare(self, pack: Pack, nodes: Nodes, measures: Measures) -> None:
+        volume, gradient = volume_gradient(gather_modes(nodes.position, pack))
+        self.matter.prepare(view(BrickState, pack, 0), measures, volume, gradient_moments(gradient), 8.0)
+
+    @inlined
+    def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
+        """One stress for the mean velocity gradient, and a resistance Q to each hourglass mode.
+
+        With the volume's gradient b at each corner: L = sum(v b^T) / V and f = -sigma b - sum(Q gamma), where
+        gamma . v is a mode's rate (Flanagan and Belytschko 1981).
+        """
+        state, matter, x = view(BrickState, pack, 0), self.matter, gather_modes(nodes.position, pack)
+        volume, g = volume_gradient(x)
+        mobility = 8.0 / (state.mass * abs(volume))
+        per_volume, moments, beta = 0.125 * mobility * state.mass, gradient_moments(g), matter.viscosity.rayleigh
+        coupling = _coupling(x, moments, per_volume)
+        v = gather_modes(nodes.translation.velocity, pack)
+        gradient = integrated_gradient(v, g) * per_volume
+        rates = Hourglass(
+            v.st - apply(gradient, x.st),
+            v.tr - apply(gradient, x.tr),
+            v.rs - apply(gradient, x.rs),
+            v.rst - apply(gradient, x.rst),
+        )
+
+        stress, increment, response = matter.update(state, pack, size(BrickState), gradient, volume, clock)
+        moduli, swelling = response.moduli, gradient.x.x + gradient.y.y + gradient.z.z
+        transit = transit_time(moduli, moments, mobility)
+        pressure, bulk_viscosity = viscous_pressure(
+            matter.viscosity, state, moduli, swelling, volume, transit, clock.last_step
+        )
+        stress, setup = add_to_diagonal(stress, -pressure), Setup(x, volume, per_volume, trace(moments), beta)
+        q, stiffness, dashpot = self.stabilisation.resist(state, setup, rates, increment, response, matter.law.yields)
+        if any_lane(state.decay > 0.0):
+            stress, q = (1.0 - state.decay) * stress, (1.0 - state.decay) * q
+
+        # The modes are square to the uniform strains but for the coupling, which distortion brings.
+        uniform, of_modes, excess = highest_eigenvalue(moduli, moments), 8.0 * abs(volume), coupling * (2.0 + coupling)
+        squared_frequency = mobility * (max(uniform, of_modes * stiffness) + of_modes * stiffness * excess)
+        damping = mobility * (bulk_viscosity * trace(moments) + of_modes * dashpot * (1.0 + excess))
+        set_stable_step(state, squared_frequency, damping + beta * squared_frequency, volume)
+
+        m = (outer(q.st, x.st) + outer(q.tr, x.tr) + outer(q.rs, x.rs) + outer(q.rst, x.rst)) * per_volume - full(
+            stress
+        )
+        linear = apply(m, g.r), apply(m, g.s), apply(m, g.t)
+        hourglass = apply(m, g.st) - q.st, apply(m, g.tr) - q.tr, apply(m, g.rs) - q.rs, -q.rst
+        accumulate_modes(nodes.translation.force, pack, Modes(*(linear + hourglass)))
+        return allowed_step(state)
+
+    @inlined
+    def report(self, pack: Pack, nodes: Nodes, report: SolidReport) -> None:
+        self.matter.add_to_report(pack, size(BrickState), 1.0, report)
+
+
+@inlined
+def _coupling(x: Modes, moments: Symmetric, per_volume: Lanes) -> Lanes:
+    """The norm of what the modes' rates take from L: zero in a parallelepiped, and large in a warped sliver."""
+    return per_volume * sqrt(0.125 * abs(contract(square(x.st) + square(x.tr) + square(x.rs) + square(x.rst), moments)))

@@ -1,0 +1,191 @@
+"""Solids with several points: the FULL brick, the wedge, the pyramid and the ten-node tetrahedron."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pexp.arrays import Floats
+from pexp.elements.element import Measures, Setting, allowed_step, set_stable_step
+from pexp.elements.solids.point import Matter, SolidReport, SolidState, highest_eigenvalue, viscous_pressure
+from pexp.materials.law import Moduli
+from pexp.model.mesh import SHAPES
+from pexp.model.shape_functions import rule_of
+from pexp.simd.fields import accumulate, gather
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes, lanes, sqrt
+from pexp.simd.methods import Record
+from pexp.simd.nodes import Clock, Nodes
+from pexp.simd.state import Pack, State, scratch_pack, size, view
+from pexp.simd.tensors import (
+    Matrix,
+    Symmetric,
+    Vector,
+    add_to_diagonal,
+    apply,
+    cross,
+    dot,
+    full,
+    outer,
+    product,
+    rotate,
+    trace,
+    transpose,
+)
+
+_ROOM = 270  # slots, for ten corners and eight stations
+_ZERO = Symmetric(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+
+
+class _Corner(State):
+    position: Vector
+    velocity: Vector
+
+
+class _Station(State):
+    """`cofactor` turns a shape function's slopes into its b: the volume of the point times the function's gradient."""
+
+    volume: Lanes
+    cofactor: Matrix
+    gradient: Matrix
+    stress: Symmetric
+
+
+class Isoparametric(Record):
+    """`slopes` is (points, corners, 3), flat. `moments` (points, 6) sums their squares over the corners' shares of mass.
+
+    With `mean_dilatation`, all points share one change of volume and one pressure.
+    """
+
+    matter: Matter
+    weights: Floats
+    slopes: Floats
+    moments: Floats
+    corners: int
+    mean_dilatation: int
+
+    Report = SolidReport
+
+    @classmethod
+    def builder(cls, shape: str) -> Callable[[Setting], "Isoparametric"]:
+        def build(setting: Setting) -> Isoparametric:
+            matter, (weights, _, slopes), shares = Matter.build(setting), rule_of(shape), SHAPES[shape].mass_shares()
+            moments = (
+                slopes[:, :, (0, 1, 2, 0, 1, 2)] * slopes[:, :, (0, 1, 2, 1, 2, 0)] / np.array(shares)[:, None]
+            ).sum(axis=1)
+            is_mean = shape != "quadratic_tetrahedron" or matter.may_lock()
+            return cls(matter, weights, slopes.ravel(), moments.ravel(), len(shares), int(is_mean))
+
+        return build
+
+    def sections(self) -> dict[str, type[State]]:
+        points = (self.matter.sections(f"point{k}.") for k in range(len(self.weights)))
+        return {"": SolidState} | {name: state for point in points for name, state in point.items()}
+
+    def wave_speed(self) -> float:
+        return self.matter.wave_speed()
+
+    @inlined
+    def slope(self, point: int, corner: int) -> Vector:
+        first = 3 * (point * self.corners + corner)
+        return Vector(self.slopes[first], self.slopes[first + 1], self.slopes[first + 2])
+
+    @inlined
+    def station(self, work: Pack, point: int) -> _Station:
+        return view(_Station, work, self.corners * size(_Corner) + point * size(_Station))
+
+    @inlined
+    def measure(self, pack: Pack, nodes: Nodes, work: Pack) -> tuple[Lanes, Lanes, Lanes]:
+        """Fill in the stations' geometry and velocity gradients. Returns the volume, its rate, and the least station's."""
+        origin, volume, growth, least = gather(nodes.position, pack, 0), lanes(0.0), lanes(0.0), lanes(1e300)
+        for index in range(self.corners):
+            corner = view(_Corner, work, index * size(_Corner))
+            corner.position, corner.velocity = (
+                gather(nodes.position, pack, index) - origin,
+                gather(nodes.translation.velocity, pack, index),
+            )
+        for point in range(len(self.weights)):
+            tangents = rates = outer(self.slope(point, 0), 0.0 * origin)
+            for index in range(self.corners):
+                corner, slope = view(_Corner, work, index * size(_Corner)), self.slope(point, index)
+                tangents, rates = tangents + outer(slope, corner.position), rates + outer(slope, corner.velocity)
+            station, (r, s, t) = self.station(work, point), tangents
+            duals = self.weights[point] * Matrix(cross(s, t), cross(t, r), cross(r, s))
+            own, integral = dot(r, duals.x), product(transpose(rates), duals)
+            station.volume, station.cofactor, station.gradient = own, transpose(duals), integral * (1.0 / own)
+            volume, growth, least = volume + own, growth + integral.x.x + integral.y.y + integral.z.z, min(own, least)
+        return volume, growth, least
+
+    @inlined
+    def stiffness(self, work: Pack, point: int, moduli: Moduli) -> tuple[Lanes, Lanes]:
+        """A station's bound on the eigenvalues of K times the mass, and that for a unit bulk modulus alone."""
+        m, k, station = self.moments, 6 * point, self.station(work, point)
+        moments = rotate(station.cofactor, Symmetric(m[k], m[k + 1], m[k + 2], m[k + 3], m[k + 4], m[k + 5])) * (
+            1.0 / abs(station.volume)
+        )
+        return highest_eigenvalue(moduli, moments), trace(moments)
+
+    @inlined
+    def prepare(self, pack: Pack, nodes: Nodes, measures: Measures) -> None:
+        work, moduli, highest = scratch_pack(pack, _ROOM), self.matter.law.moduli, lanes(0.0)
+        volume, modulus = self.measure(pack, nodes, work)[0], moduli.lame + 2.0 * moduli.shear
+        for point in range(len(self.weights)):
+            highest += self.stiffness(work, point, moduli)[0]
+        view(SolidState, pack, 0).mass = self.matter.density * volume
+        measures.length, measures.force_scale = sqrt(4.0 * volume * modulus / highest), sqrt(volume * modulus * highest)
+
+    @inlined
+    def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
+        """f = -sum(sigma b) over the points, on the geometry now. The mean dilatation is that of Nagtegaal, Parks and Rice (1974)."""
+        state, matter, work = view(SolidState, pack, 0), self.matter, scratch_pack(pack, _ROOM)
+        volume, growth, least = self.measure(pack, nodes, work)
+        swelling, moduli = growth / volume, Moduli(lanes(0.0), lanes(0.0))
+        mean, highest, spread = lanes(0.0), lanes(0.0), lanes(0.0)
+        for point in range(len(self.weights)):
+            station = self.station(work, point)
+            gradient = station.gradient
+            if self.mean_dilatation:
+                gradient += full(
+                    add_to_diagonal(
+                        lanes(0.0) * _ZERO, (swelling - gradient.x.x - gradient.y.y - gradient.z.z) * (1 / 3)
+                    )
+                )
+            first = size(SolidState) + point * matter.slots()
+            station.stress, _, response = matter.update(state, pack, first, gradient, station.volume, clock)
+            own_highest, own_spread = self.stiffness(work, point, response.moduli)
+            mean, highest, spread = (
+                mean + station.volume * trace(station.stress),
+                highest + own_highest,
+                spread + own_spread,
+            )
+            moduli = Moduli(max(response.moduli.lame, moduli.lame), max(response.moduli.shear, moduli.shear))
+
+        per_mass = 1.0 / state.mass
+        transit = 2.0 / sqrt((moduli.lame + 2.0 * moduli.shear) * spread * per_mass)
+        pressure, bulk_viscosity = viscous_pressure(
+            matter.viscosity, state, moduli, swelling, volume, transit, clock.last_step
+        )
+        set_stable_step(
+            state, highest * per_mass, (bulk_viscosity * spread + matter.viscosity.rayleigh * highest) * per_mass, least
+        )
+        for point in range(len(self.weights)):
+            station = self.station(work, point)
+            shift = self.mean_dilatation * (mean / volume - trace(station.stress)) * (1 / 3) - pressure
+            station.gradient = product(
+                full(add_to_diagonal(station.stress, shift) * (state.decay - 1.0)), station.cofactor
+            )
+        for corner in range(self.corners):
+            force = apply(self.station(work, 0).gradient, self.slope(0, corner))
+            for point in range(1, len(self.weights)):
+                force += apply(self.station(work, point).gradient, self.slope(point, corner))
+            accumulate(nodes.translation.force, pack, corner, force)
+        return allowed_step(state)
+
+    @inlined
+    def report(self, pack: Pack, nodes: Nodes, report: SolidReport) -> None:
+        """The mean over the volume."""
+        work = scratch_pack(pack, _ROOM)
+        volume = self.measure(pack, nodes, work)[0]
+        for point in range(len(self.weights)):
+            self.matter.add_to_report(
+                pack, size(SolidState) + point * self.matter.slots(), self.station(work, point).volume / volume, report
+            )

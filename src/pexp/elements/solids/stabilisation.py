@@ -1,0 +1,165 @@
+"""The two ways in which a one-point brick resists its four hourglass modes.
+
+A mode's rate is q' = (its mode of v) - L (its mode of x), which no linear field excites (Flanagan and Belytschko 1981).
+Each way gives the forces Q on the modes, and bounds on their stiffness and damping, for a mode of unit norm.
+"""
+
+from typing import Any, NamedTuple
+
+from pexp.elements.element import Setting
+from pexp.elements.solids.hexahedron import Modes
+from pexp.elements.solids.point import SolidState
+from pexp.materials.law import Increment, Response
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes, lanes, sqrt, sum_of
+from pexp.simd.methods import Record
+from pexp.simd.tensors import Matrix, Tensor, Vector, apply, combine, dot
+
+
+class Hourglass(Tensor):
+    st: Vector
+    tr: Vector
+    rs: Vector
+    rst: Vector
+
+
+class Setup(NamedTuple):
+    """`spread` is the sum of b . b over the corners, where b is the volume's gradient. `beta` is Rayleigh's."""
+
+    x: Modes
+    volume: Lanes
+    per_volume: Lanes
+    spread: Lanes
+    beta: float
+
+
+class BrickState(SolidState):
+    hourglass_force: Hourglass
+
+
+@inlined
+def _each(m: Matrix, q: Hourglass) -> Hourglass:
+    return Hourglass(apply(m, q.st), apply(m, q.tr), apply(m, q.rs), apply(m, q.rst))
+
+
+class Perturbation(Record):
+    """HEXFORM UNIFORM (Autodesk Explicit User's Manual, 7.2)."""
+
+    stiffness: float
+    viscosity: float
+
+    @classmethod
+    def build(cls, setting: Setting) -> "Perturbation":
+        options = setting.part.options
+        return cls(float(options.get("hourglass_stiffness", 0.05)), float(options.get("hourglass_viscosity", 0.0)))
+
+    @inlined
+    def resist(
+        self, state: BrickState, setup: Setup, rates: Hourglass, increment: Increment, response: Response, yields: bool
+    ) -> tuple:
+        """With k = mu sum(b . b) / 8V, Q' = kappa k q'. Viscosity adds epsilon sqrt(k m) q' / 4, so that epsilon is the
+        share of critical damping at kappa = 1. Where the material yields, Q is scaled back as its deviatoric stress is.
+        """
+        full, step = 0.125 * response.moduli.shear * setup.spread * setup.per_volume, increment.time_step
+        stiffness, old, dashpot = self.stiffness * full, _each(increment.rotation, state.hourglass_force), lanes(0.0)
+        state.hourglass_force = q = response.retained * (old + (stiffness * step) * rates)
+        state.hourglass_energy += (0.5 * step) * sum_of((old + q) * rates)
+        if self.viscosity > 0.0 or setup.beta > 0.0:
+            dashpot, squared_rate = 0.25 * self.viscosity * sqrt(full * state.mass), sum_of(rates * rates)
+            state.hourglass_energy += step * dashpot * squared_rate
+            state.damping_energy += step * setup.beta * stiffness * squared_rate
+            q += (dashpot + setup.beta * stiffness) * rates
+        return q, stiffness, dashpot
+
+
+class Physical(Record):
+    """HEXFORM PHYSICAL, after Radioss's HEPH (Radioss Theory Manual, 5.1.7; Belytschko and Bindeman 1993)."""
+
+    @classmethod
+    def build(cls, setting: Setting) -> "Physical":
+        return cls()
+
+    @inlined
+    def resist(
+        self, state: BrickState, setup: Setup, rates: Hourglass, increment: Increment, response: Response, yields: bool
+    ) -> tuple:
+        """The stresses that vary over the element are kept along its own three axes, so they turn with it.
+
+        A mode along one of its own axes is a pure bending, with no shear and in plane stress: E / (1 - nu^2), coupled
+        by nu to the other stretch that varies in the same direction. Along the third axis it is a twist. All is exact in
+        a box. The stresses take the centre's radial return, and stay within what a fully plastic section can carry.
+        """
+        x, step, (lame, shear) = setup.x, increment.time_step, response.moduli
+        squares = Vector(dot(x.r, x.r), dot(x.s, x.s), dot(x.t, x.t))
+        common, both = 1.0 / (squares.x * squares.y * squares.z * (lame + 2.0 * shear)), lame + 2.0 * shear
+        per_square = (common * both) * Vector(squares.y * squares.z, squares.z * squares.x, squares.x * squares.y)
+        coupling = 2.0 * shear * lame * (common * (squares.x * squares.y * squares.z))
+        per_length = Vector(sqrt(per_square.x), sqrt(per_square.y), sqrt(per_square.z))
+        axes = Matrix(per_length.x * x.r, per_length.y * x.s, per_length.z * x.t)
+        strain_rates = _strains(_each(axes, rates), per_length)
+        stress_rates, old = _hooke(strain_rates, coupling, shear), state.hourglass_force
+        stresses = old + step * stress_rates
+        if yields:
+            stresses *= response.retained
+            stresses *= min(1.5 * response.strength / sqrt(sum_of(stresses * stresses * _VON_MISES)), 1.0)
+        state.hourglass_force, weight = stresses, setup.volume * (1 / 3)
+        state.internal_energy += (0.5 * step) * weight * _power(old + stresses, strain_rates)
+        if setup.beta > 0.0:
+            state.damping_energy += (step * setup.beta) * weight * _power(stress_rates, strain_rates)
+            stresses += setup.beta * stress_rates
+        q = _forces(stresses, weight * per_length)
+        bound = abs(weight) * 2.0 * (shear + coupling) * sum_of(per_square)
+        return (
+            Hourglass(combine(axes, q.st), combine(axes, q.tr), combine(axes, q.rs), combine(axes, q.rst)),
+            bound,
+            lanes(0.0),
+        )
+
+
+# Strains and stresses are stored like the modes. The first three vectors vary along r, s and t: each has the stretches
+# along the other two axes in their places, and in its own place the shear between those. The last varies along two.
+_VON_MISES = Hourglass(Vector(3.0, 1.0, 1.0), Vector(1.0, 3.0, 1.0), Vector(1.0, 1.0, 3.0), Vector(1.0, 1.0, 1.0))
+
+
+@inlined
+def _strains(q: Hourglass, per_length: Vector) -> Hourglass:
+    r, s, t = per_length
+    return Hourglass(
+        Vector(q.rs.z * s + q.tr.y * t, q.rs.y * s, q.tr.z * t),
+        Vector(q.rs.x * r, q.rs.z * r + q.st.x * t, q.st.z * t),
+        Vector(q.tr.x * r, q.st.y * s, q.tr.y * r + q.st.x * s),
+        q.rst * per_length,
+    )
+
+
+@inlined
+def _forces(stress: Hourglass, per_length: Vector) -> Hourglass:
+    """The transpose of `_strains`, with a third of the weight for the last."""
+    (r, s, t), (along_r, along_s, along_t, twice) = per_length, stress
+    return Hourglass(
+        Vector(along_s.y * t + along_t.z * s, along_t.y * s, along_s.z * t),
+        Vector(along_t.x * r, along_r.x * t + along_t.z * r, along_r.z * t),
+        Vector(along_s.x * r, along_r.y * s, along_r.x * s + along_s.y * r),
+        twice * per_length * (1 / 3),
+    )
+
+
+@inlined
+def _hooke(strain: Hourglass, coupling: Lanes, shear: Lanes) -> Hourglass:
+    (a, b, c, twice), own = strain, coupling + 2.0 * shear
+    return Hourglass(
+        Vector(shear * a.x, own * a.y + coupling * a.z, own * a.z + coupling * a.y),
+        Vector(own * b.x + coupling * b.z, shear * b.y, own * b.z + coupling * b.x),
+        Vector(own * c.x + coupling * c.y, own * c.y + coupling * c.x, shear * c.z),
+        (2.0 * shear + 0.75 * coupling) * twice,
+    )
+
+
+@inlined
+def _power(stress: Any, strain: Any) -> Lanes:
+    return (
+        dot(stress.st, strain.st)
+        + dot(stress.tr, strain.tr)
+        + dot(stress.rs, strain.rs)
+        + dot(stress.rst, strain.rst) * (1 / 3)
+    )

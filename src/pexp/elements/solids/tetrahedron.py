@@ -1,0 +1,149 @@
+"""The four-node tetrahedron: plain, or with its change of volume averaged at the nodes."""
+
+import math
+
+from pexp.elements.element import Measures, Setting, allowed_step, set_stable_step
+from pexp.elements.solids.point import (
+    Matter,
+    SolidReport,
+    SolidState,
+    highest_eigenvalue,
+    transit_time,
+    viscous_pressure,
+)
+from pexp.simd.fields import accumulate, gather, gather_scalar
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes, lanes, select
+from pexp.simd.methods import Record
+from pexp.simd.nodes import Clock, Nodes
+from pexp.simd.state import Pack, State, size, view
+from pexp.simd.tensors import (
+    Matrix,
+    Symmetric,
+    Vector,
+    add_to_diagonal,
+    apply,
+    cross,
+    dot,
+    full,
+    product,
+    square,
+    trace,
+    transpose,
+)
+
+
+class TetrahedronState(SolidState):
+    is_averaged: Lanes  # not one of the PROPERTIES: the step is estimated for plain elements, which are stiffer
+
+
+@inlined
+def _sides(field: object, pack: Pack) -> Matrix:
+    first = gather(field, pack, 0)
+    return Matrix(gather(field, pack, 1) - first, gather(field, pack, 2) - first, gather(field, pack, 3) - first)
+
+
+@inlined
+def _geometry(nodes: Nodes, pack: Pack) -> tuple[Lanes, Matrix, Symmetric]:
+    """The volume, its gradients b at the last three corners, and the sum of b b^T over all four."""
+    x = _sides(nodes.position, pack)
+    b = Matrix(cross(x.y, x.z), cross(x.z, x.x), cross(x.x, x.y)) * (1 / 6)
+    return dot(x.x, b.x), b, square(b.x) + square(b.y) + square(b.z) + square(b.x + b.y + b.z)
+
+
+class Tetrahedron(Record):
+    """`compliance` is 1 / K in the unit of the model's softest averaged material; 0 for a plain element."""
+
+    matter: Matter
+    compliance: float
+
+    Report = SolidReport
+
+    @classmethod
+    def build(cls, setting: Setting) -> "Tetrahedron":
+        matter, (lame, shear) = Matter.build(setting), setting.law.moduli
+        is_averaged = setting.part.options.get("averaged", matter.may_lock())
+        return cls(matter, float(is_averaged * setting.least_modulus / (lame + 2 * shear / 3)))
+
+    def sections(self) -> dict[str, type[State]]:
+        return {"": TetrahedronState} | self.matter.sections("point.")
+
+    def wave_speed(self) -> float:
+        return self.matter.wave_speed()
+
+    def first_pass(self) -> "Swelling | None":
+        return Swelling(self.compliance) if self.compliance else None
+
+    @inlined
+    def prepare(self, pack: Pack, nodes: Nodes, measures: Measures) -> None:
+        state, (volume, _, moments) = view(TetrahedronState, pack, 0), _geometry(nodes, pack)
+        self.matter.prepare(state, measures, volume, moments, 4.0)
+        state.is_averaged, measures.volume_scale = self.compliance > 0.0, 4.0 * volume * max(self.compliance, 1.0)
+
+    @inlined
+    def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
+        """L = sum(v b^T) / V and f = -sigma b. Plain, it locks where the volume cannot change.
+
+        So each node takes the pressure rate sum(V tr L) / sum(V / K) of its elements, and an element the mean of its
+        corners' (Bonet and Burton 1998; across materials, Joldes, Wittek and Miller 2009).
+        """
+        state, matter, (volume, b, moments) = view(TetrahedronState, pack, 0), self.matter, _geometry(nodes, pack)
+        mobility, step = 4.0 / (state.mass * abs(volume)), clock.last_step
+        gradient = product(transpose(_sides(nodes.translation.velocity, pack)), b) * (0.25 * mobility * state.mass)
+        swelling = gradient.x.x + gradient.y.y + gradient.z.z
+        if self.compliance > 0.0 and step > 0.0:
+            mean = lanes(0.0)
+            for corner in range(4):
+                sums = gather(nodes.volumes.force, pack, corner) - gather_scalar(nodes.volumes.bias, pack, corner)
+                mean += sums.x / sums.y
+            own = _true_swelling(gradient, step)
+            change = select(state.is_averaged > 0.0, (0.25 * self.compliance / step) * mean - own, 0.0) * (1 / 3)
+            gradient += full(add_to_diagonal(0.0 * moments, change))
+        stress, _, response = matter.update(state, pack, size(TetrahedronState), gradient, volume, clock)
+        transit = transit_time(response.moduli, moments, mobility)
+        pressure, bulk_viscosity = viscous_pressure(
+            matter.viscosity, state, response.moduli, swelling, volume, transit, step
+        )
+        squared_frequency = mobility * highest_eigenvalue(response.moduli, moments)
+        damping = mobility * bulk_viscosity * trace(moments) + matter.viscosity.rayleigh * squared_frequency
+        set_stable_step(state, squared_frequency, damping, volume)
+
+        pull = full(add_to_diagonal(stress, -pressure) * (state.decay - 1.0))
+        first, second, third = apply(pull, b.x), apply(pull, b.y), apply(pull, b.z)
+        accumulate(nodes.translation.force, pack, 0, -(first + second + third))
+        accumulate(nodes.translation.force, pack, 1, first)
+        accumulate(nodes.translation.force, pack, 2, second)
+        accumulate(nodes.translation.force, pack, 3, third)
+        return allowed_step(state)
+
+    @inlined
+    def report(self, pack: Pack, nodes: Nodes, report: SolidReport) -> None:
+        self.matter.add_to_report(pack, size(TetrahedronState), 1.0, report)
+
+
+@inlined
+def _true_swelling(gradient: Matrix, step: float) -> Lanes:
+    """The trace of the gradient halfway through the step, to second order: a spin then changes no volume."""
+    other = transpose(gradient)
+    squared = dot(gradient.x, other.x) + dot(gradient.y, other.y) + dot(gradient.z, other.z)
+    return gradient.x.x + gradient.y.y + gradient.z.z + (0.5 * step) * squared
+
+
+class Swelling(Record):
+    """The pass before the elements' own: it adds V dt tr L and V / K to the nodes."""
+
+    compliance: float
+
+    @inlined
+    def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
+        (volume, b, _), step = _geometry(nodes, pack), clock.last_step
+        gradient = product(transpose(_sides(nodes.translation.velocity, pack)), b) * (1.0 / volume)
+        weight = abs(volume) * (1.0 - view(TetrahedronState, pack, 0).decay)
+        for corner in range(4):
+            accumulate(
+                nodes.volumes.force,
+                pack,
+                corner,
+                Vector(weight * step * _true_swelling(gradient, step), weight * self.compliance, lanes(0.0)),
+            )
+        return lanes(math.inf)

@@ -1,0 +1,121 @@
+"""The sections of beams, and the stiffness that they give an element. y is in plane 1, and x runs from the first grid."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pexp.arrays import Booleans, Floats
+
+# What each of the pin flags 2, 3, 5 and 6 at the first end, then at the second, keeps at zero: of the end moments y1 y2 z1 z2.
+_RELEASES = {
+    1: (0, 0, 1, 1),
+    2: (1, 1, 0, 0),
+    4: (1, 0, 0, 0),
+    5: (0, 0, 1, 0),
+    7: (0, 0, 1, 1),
+    8: (1, 1, 0, 0),
+    10: (0, 1, 0, 0),
+    11: (0, 0, 0, 1),
+}
+
+
+class Section(NamedTuple):
+    """`i1` is the integral of y^2, `i2` of z^2, and `i12` of y z. A shear factor of 0 means no flexibility in shear.
+
+    `z1` and `z2` are the plastic moduli in planes 1 and 2; 0 stands for those of the rectangle with this A and I.
+    """
+
+    area: float
+    i1: float = 0.0
+    i2: float = 0.0
+    i12: float = 0.0
+    torsion: float = 0.0
+    k1: float = 0.0
+    k2: float = 0.0
+    z1: float = 0.0
+    z2: float = 0.0
+
+
+def beam_values(
+    stations: dict[float, Section],
+    young: float,
+    shear: float,
+    chords: Floats,
+    sides: Floats,
+    arms: Floats,
+    pins: Booleans,
+) -> dict[str, Floats]:
+    """What the solver's beam takes, for elements with these chords, y axes, offsets (n, 2, 3) and pin flags (n, 12).
+
+    The stiffness is the inverse of the flexibility, integrated along the element, with properties linear between the
+    `stations`. `highest` is the largest eigenvalue of M^-1 K for a unit mass, and `gyration` the rotary inertia over the mass.
+    `capacity` has the plastic moduli in torsion and about y and z.
+    """
+    points, weights = np.polynomial.legendre.leggauss(6)
+    ends = np.array(sorted(stations))
+    places = (ends[:-1, None] + np.outer(np.diff(ends), points + 1) / 2).ravel()
+    weights = np.outer(np.diff(ends), weights).ravel() / 2
+    s = Section(*(np.interp(places, ends, column) for column in np.array([stations[end] for end in ends]).T))
+    area, length, least = float(weights @ s.area), np.linalg.norm(chords, axis=1), 1e-14 * s.area**2
+
+    curvature = np.linalg.inv(young * np.array([[s.i2 + least, -s.i12], [-s.i12, s.i1 + least]]).transpose(2, 0, 1))
+    shares = np.stack([places - 1, places], axis=1)
+    flexure = np.einsum("p,pij,pa,pb->iajb", weights, curvature, shares, shares).reshape(4, 4)
+    slip = [weights @ np.divide(1.0, k * shear * s.area, out=np.zeros(len(places)), where=k > 0) for k in (s.k2, s.k1)]
+    bending = np.linalg.inv(
+        length[:, None, None] * flexure + np.kron(np.diag(slip), np.ones((2, 2))) / length[:, None, None]
+    )
+    scale = np.trace(bending, axis1=1, axis2=2)
+    for flag, moments in _RELEASES.items():
+        column = bending @ moments
+        pivot = np.where(pins[:, flag] & (column @ moments > 1e-12 * scale), column @ moments, np.inf)
+        bending -= column[:, :, None] * column[:, None] / pivot[:, None, None]
+    bending *= bool(np.any(s.i1) or np.any(s.i2))
+    axial = young / (weights @ (1 / s.area)) / length * ~(pins[:, 0] | pins[:, 6])
+    torsion = shear / (weights @ (1 / (s.torsion + 1e-300))) / length * ~(pins[:, 3] | pins[:, 9])
+
+    mean = Section(*(float(weights @ column) for column in s))
+    gyration = np.maximum(max(mean.i1 + mean.i2, mean.torsion) / area or area, (arms * arms).sum(axis=2).max(axis=1))
+    moduli = [z or (0.75 * area * i) ** 0.5 for z, i in ((mean.z2, mean.i2), (mean.z1, mean.i1))]
+    capacity = np.array([(8 / 27 * area * mean.torsion) ** 0.5, *moduli]) + 1e-30 * area**1.5
+    values = {
+        "first_length": length,
+        "axial_stiffness": axial,
+        "torsion_stiffness": torsion,
+        "bending_stiffness": bending.reshape(-1, 16),
+    }
+    values |= {
+        "gyration": gyration,
+        "area": np.full(len(length), area),
+        "capacity": np.tile(capacity, (len(length), 1)),
+    }
+    values |= {
+        "twist_share": 0.5 + 0.5 * pins[:, 3] - 0.5 * pins[:, 9],
+        "side": sides,
+        "first_arm": arms[:, 0],
+        "second_arm": arms[:, 1],
+    }
+    return values | {
+        "highest": _highest(values, chords / length[:, None]),
+        "pinned": pins[:, list(_RELEASES)].any(axis=1) * 1.0,
+    }
+
+
+def _highest(values: dict[str, Floats], x: Floats) -> Floats:
+    y, z, per_length = values["side"], np.cross(x, values["side"]), 1 / values["first_length"][:, None]
+    along = np.stack([x, 0 * x, z * per_length, z * per_length, -y * per_length, -y * per_length], axis=1)
+    first, second = (
+        np.stack(turns, axis=1) for turns in ([0 * x, -x, y, 0 * x, z, 0 * x], [0 * x, x, 0 * x, y, 0 * x, z])
+    )
+    first, second = (
+        first - np.cross(values["first_arm"][:, None], along),
+        second + np.cross(values["second_arm"][:, None], along),
+    )
+    mobility = 4 * along @ along.transpose(0, 2, 1)
+    mobility += (
+        2 * (first @ first.transpose(0, 2, 1) + second @ second.transpose(0, 2, 1)) / values["gyration"][:, None, None]
+    )
+    stiffness = np.zeros((len(x), 6, 6))
+    stiffness[:, 0, 0], stiffness[:, 1, 1] = values["axial_stiffness"], values["torsion_stiffness"]
+    stiffness[:, 2:, 2:] = values["bending_stiffness"].reshape(-1, 4, 4)
+    return np.asarray(np.linalg.eigvals(mobility @ stiffness).real.max(axis=1, initial=1e-300))

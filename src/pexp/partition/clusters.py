@@ -1,0 +1,54 @@
+"""Links that share nodes or rigid bodies are solved together, by every rank that holds any of their nodes."""
+
+import dataclasses
+
+import numpy as np
+
+from pexp.arrays import Integers
+from pexp.errors import DeckError
+from pexp.model.model import Model
+
+_MOST_EQUATIONS = 3000
+
+
+def with_clusters(model: Model) -> Model:
+    """The clusters are the same in all subcases."""
+    if not any(len(step.links.nodes) for step in model.steps):
+        return model
+    from scipy import sparse
+    from scipy.sparse.csgraph import connected_components
+
+    count = len(model.mesh.grid_ids)
+    pairs = [(model.rigid_nodes.nodes, count + model.rigid_nodes.bodies)]
+    pairs += [
+        (step.links.nodes, step.links.nodes[np.searchsorted(step.links.equations, step.links.equations)])
+        for step in model.steps
+    ]
+    ends, size = np.concatenate(pairs, axis=1), count + len(model.rigid_bodies)
+    labels = connected_components(
+        sparse.coo_matrix((np.ones(ends.shape[1], bool), tuple(ends)), (size, size)), directed=False
+    )[1]
+    steps = [
+        dataclasses.replace(step, links=dataclasses.replace(step.links, clusters=labels[step.links.nodes]))
+        for step in model.steps
+    ]
+    for links in (step.links for step in steps if len(step.links.nodes)):
+        counts = np.bincount(links.clusters[np.unique(links.equations, return_index=True)[1]])
+        if counts.max() > _MOST_EQUATIONS:
+            grid = model.mesh.grid_ids[links.nodes[links.clusters == counts.argmax()][0]]
+            text = f"{counts.max()} constraint equations hang together here, and the limit is {_MOST_EQUATIONS}"
+            raise DeckError(f"Grid {grid}: {text}. Use an RBE2 with all of 123, or welded contact.")
+    return dataclasses.replace(model, steps=steps)
+
+
+def holdings(model: Model, held: list[Integers], ranks: int) -> tuple[Integers, Integers]:
+    """The nodes (n, 1) that ranks must hold for their clusters, and those ranks. `held` are each rank's nodes so far.
+
+    Every rank advances the rigid bodies, so every rank holds a cluster that has one.
+    """
+    cluster_of = np.full(len(model.mesh.grid_ids), -1)
+    for step in model.steps:
+        cluster_of[step.links.nodes] = step.links.clusters
+    linked, everywhere = np.flatnonzero(cluster_of >= 0), cluster_of[model.rigid_nodes.nodes]
+    shares = [linked[np.isin(cluster_of[linked], np.append(cluster_of[nodes], everywhere))] for nodes in held]
+    return np.concatenate(shares)[:, None], np.repeat(np.arange(ranks), [len(share) for share in shares])
