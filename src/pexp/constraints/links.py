@@ -1,10 +1,12 @@
 """The kernel of `Links`: the impulses that make the next step satisfy them.
 
 With the equations G v = g and the mobilities W, the impulses are G^T x, where (G W G^T) x = g - G v. Each cluster of
-equations is one dense system. Impulses act along G as it is now, but are sized for G halfway through the next step, so a
+equations is one dense system. Impulses act along G as it is now, but are sized for G halfway through the next step,
+so a
 finite rotation neither drifts nor loses energy (SHAKE: Ryckaert, Ciccotti and Berendsen 1977).
 
-A *port* is three freedoms with one mobility: the translation or the rotation of a node or of a rigid body. A term has three
+A *port* is three freedoms with one mobility: the translation or the rotation of a node or of a rigid body. A term has
+three
 entries: on the port of its translation, on its body's rotation through its arm, and on the port of its own rotation.
 """
 
@@ -46,11 +48,13 @@ EQUATION = np.dtype(
         *((name, "i8") for name in ("kind", "first", "end", "factor", "motion")),
     ]
 )
-# `rate` is the sum's, in the last step; `travel` is its integral; `force` is what the equation exerts along its vectors.
+# `rate` is the sum's, in the last step; `travel` is its integral; `force` is what the equation exerts along its
+# vectors.
 MEMORY = np.dtype(
     [(name, "f8") for name in ("rate", "travel", "force", "weight", "kinetic_energy", "damping_energy", "work")]
 )
-# `source` is 0 or 1 for a node's translation or rotation, 2 or 3 for a body's. `inertia` is a body's, before it has turned.
+# `source` is 0 or 1 for a node's translation or rotation, 2 or 3 for a body's. `inertia` is a body's, before it has
+# turned.
 PORT = np.dtype(
     [
         ("free", "f8", 6),
@@ -170,7 +174,10 @@ def _coefficients(system: System, around: Surroundings, lead: float, entries: Fl
 
 @inlined
 def _fit(system: System, first: int, end: int, entries: Floats) -> None:
-    """The weighted least-squares fit. Each axis has its own centre of the weights, about which translation and spin part."""
+    """The weighted least-squares fit.
+
+    Each axis has its own centre of the weights, about which translation and spin part.
+    """
     terms, origin = system.terms, get(system.terms[first].place)
     total = x = y = z = Vector(0.0, 0.0, 0.0)
     for index in range(first + 1, end):
@@ -212,7 +219,10 @@ def _mobile(port: Any, vector: Vector) -> Vector:
 
 @inlined
 def _factorise(system: System, cluster: int) -> None:
-    """Cholesky's method on G W G^T. An equation that the ones before it imply gets an infinite pivot, and so no force."""
+    """Cholesky's method on G W G^T.
+
+    An equation that the ones before it imply gets an infinite pivot, and so no force.
+    """
     first, start, a = system.clusters[cluster, 0], system.clusters[cluster, 2], system.matrices
     count = system.clusters[cluster + 1, 0] - first
     for index in range(count * count):

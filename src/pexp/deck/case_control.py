@@ -26,11 +26,12 @@ class Subcase:
 
 
 class CaseControl:
-    """`commands` has, by name, all commands that belong to no one subcase."""
+    """`commands` has, by name, all commands that belong to no one subcase; `generated` the ids of SETGENERATE."""
 
     def __init__(self, source: Source, findings: Findings) -> None:
         self.commands: defaultdict[str, list[Entry]] = defaultdict(list)
         self.subcases: list[Subcase] = []
+        self.generated: dict[int, list[Integers]] = {}
         self._shared, self.findings = Subcase(1), findings
         for command in read_commands(source, _LAYOUTS, findings):
             with command:
@@ -52,6 +53,8 @@ class CaseControl:
             first = (self.subcases or [self._shared])[-1].selections.setdefault(name, command)
             if name != "LABEL" and (first.fields != command.fields or len(command) > 1):
                 command.fail(None, "a subcase takes only one set of this kind. Combine the sets in the bulk data.")
+        elif name == "SDAMPING":
+            command.warn(None, "modal damping has no effect on a direct solution. Give PARAM ALPHA.")
         elif name in HARMLESS_COMMANDS:
             self.findings.notes.add(f"Skipped the command {name}: it cannot change the answer.")
         elif name in _LAYOUTS:
@@ -65,9 +68,10 @@ class CaseControl:
         """The grids or elements of a SET, ascending. Ids that do not exist are dropped."""
         id = referrer.id(field)
         commands = [command for command in self.commands["SET"] if command.text(0).lstrip("0") == str(id)]
-        if not commands:
+        if not commands and id not in self.generated:
             referrer.fail(field, MISSING, "SET in the case control with the id", id)
-        rows = np.unique(np.concatenate([_members(command, index.ids) for command in commands]))
+        made = [np.flatnonzero(np.isin(index.ids, ids)) for ids in self.generated.get(id, ())]
+        rows = np.unique(np.concatenate([_members(command, index.ids) for command in commands] + made))
         if not len(rows):
             referrer.fail(field, "SET {} holds no {} of the model. Correct its ids.", id, index.family)
         return rows.astype(np.int32)

@@ -26,9 +26,9 @@ def read_values(entry: Entry, grids: Grids, rigid: RigidBodies) -> Iterator[Valu
         return
     for place in list(entry.groups("G1", 3)) or [1]:
         node, value = grids.index.at(entry, place), entry.real(place + 2, 0.0)
-        if rigid.body_of[node] >= 0 and (value or entry.name == "SPCD"):
+        if rigid.is_moved_by_centre(node) and (value or entry.name == "SPCD"):
             entry.fail(place, "grid {} is on a rigid body. Move the body with SPCRD.", entry.id(place))
-        for component in np.flatnonzero(entry.components(place + 1)).tolist():
+        for component in np.flatnonzero(grids.components(entry, place + 1, node)).tolist():
             yield node, component, value, entry
 
 
@@ -60,16 +60,17 @@ class Constraints:
         if command:
             with command:
                 self._add(command, 0, held, values, set())
-        for body in np.unique(self._rigid.body_of[held.any(axis=1)]).tolist():
-            if body >= 0:
-                self._hold_body(body, held, {k for each in step.body_motions for k in each.bodies.tolist()})
-        nodes = np.flatnonzero(held.any(axis=1) & (self._rigid.body_of < 0)).astype(np.int32)
+        nodes = np.flatnonzero(held.any(axis=1)).astype(np.int32)
+        central = self._rigid.is_moved_by_centre(nodes)
+        for body in np.unique(self._rigid.body_of[nodes[central]]).tolist():
+            self._hold_body(body, held, {k for each in step.body_motions for k in each.bodies.tolist()})
+        nodes = nodes[~central]
         step.supports = Supports(nodes, held[nodes])
         return values
 
     def _hold_body(self, body: int, held: Booleans, driven: set[int]) -> None:
         """An SPCR overrides the supports of a body's grids. Without one they are moved to its centre."""
-        entry, part = self._rigid.entries[body], self._rigid.bodies[body].parts[0].id
+        entry, part = self._rigid.members[body].entry, self._rigid.bodies[body].parts[0].id
         freedoms = self._rigid.held_by(body, held)
         if self._held_bodies[body].any() or (freedoms is None and body in driven):
             if (held & ~self._in_plane)[self._rigid.body_of == body].any():
@@ -93,7 +94,8 @@ class Constraints:
                 elif entry.name == "SPCR":
                     self._held_bodies[self._rigid.at(entry, "PID")] |= entry.components("C")
                 elif entry.name == "SPC1":
-                    held[self._grids.index.listed(entry, 2)] |= entry.components("C")
+                    nodes = self._grids.index.listed(entry, 2)
+                    held[nodes] |= self._grids.components(entry, "C", nodes)
                 else:
                     for value in read_values(entry, self._grids, self._rigid):
                         held[value[:2]] = True

@@ -33,7 +33,7 @@ _Pairs = dict[tuple[int, int], _Pair]
 
 def read_contact(bulk: Bulk, case: CaseControl, grids: Grids, elements: Elements) -> Contact | None:
     surfaces = Surfaces(bulk, case, grids, elements)
-    generated = _generate(case, bulk, surfaces, list(elements.parts))
+    generated = _generate(case, bulk, surfaces, [id for id, part in elements.parts.items() if part.material])
     pairs: _Pairs = {}
     for entry in bulk.entries("BSCONP"):
         with entry:

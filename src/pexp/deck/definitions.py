@@ -80,6 +80,11 @@ class Sets:
                     refuse_entry(entry)
         return [entry for entry in self._members[id] if entry.name in self._names]
 
+    def take_as_selected(self, entry: Entry) -> None:
+        """For an entry that acts whether or not its set is selected, if it has only its like beside it."""
+        if all(member.name == entry.name for member in self._members[entry.id()]):
+            self._selected.add(entry.id())
+
     def warn_of_unselected(self, remedy: str) -> None:
         for id in sorted(self._members.keys() - self._selected):
             self._members[id][0].warn(None, "nothing selects this set, so it has no effect. {}", remedy)

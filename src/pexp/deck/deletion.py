@@ -28,7 +28,7 @@ def read_deletion(case: CaseControl, bulk: Bulk, elements: Elements, laws: dict[
                 entry.fields.insert(0, "")
             criterion = entry.choice("TYPE", list(_CRITERIA))
             parts = [elements.part_at(entry, "PID")] if entry.text("PID") else list(elements.parts.values())
-            objections = [_objection(part, criterion, laws[part.material]) for part in parts]
+            objections = [_objection(part, criterion, laws.get(part.material, "")) for part in parts]
             if objections and all(objections):
                 entry.fail("TYPE", "{} cannot act on a part that is {}. Choose another.", criterion, objections[0])
             for part in (part for part, objection in zip(parts, objections, strict=True) if not objection):
@@ -47,7 +47,9 @@ def read_deletion(case: CaseControl, bulk: Bulk, elements: Elements, laws: dict[
 def _objection(part: Part, criterion: str, law: str) -> str:
     if part.rigid:
         return "rigid"
-    if criterion == "EQPS" and law == "elastic":
+    if not law:
+        return "a spring"
+    if criterion == "EQPS" and law in ("elastic", "anisotropic_sheet"):
         return "elastic"
     return "no shell or membrane" if criterion == "THINNING" and part.kind not in ("shell", "membrane") else ""
 

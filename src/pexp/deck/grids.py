@@ -10,6 +10,7 @@ from pexp.deck.text.entry import Entry, Field
 from pexp.model.mesh import LocalAxes
 
 _DEEPEST_SYSTEM = 100
+_MOST_SCALAR_POINTS = 1_000_000
 
 
 class Grids:
@@ -40,9 +41,66 @@ class Grids:
         for rows, system in self._by_system(freedom_systems, "CD"):
             self.local_axes.axes[np.searchsorted(turned, rows)] = system.directions(self.coordinates[rows])
         self.held = self._permanent_constraints(held)
+        self._add_scalar_points(bulk)
 
     def __len__(self) -> int:
         return len(self.index.ids)
+
+    def axes_at(self, node: int) -> Floats:
+        """As rows, the directions of a node's freedoms."""
+        place = int(self.local_axes.nodes.searchsorted(node))
+        return self.local_axes.axes[place] if node in self.local_axes.nodes[place : place + 1] else np.eye(3)
+
+    def freedoms_of(self, node: int) -> Floats:
+        """(6, 6): as rows, each freedom's share of the translations and the rotations of the basic system."""
+        return np.kron(np.eye(2), self.axes_at(node))
+
+    def components(self, entry: Entry, field: Field, nodes: Integers | int) -> Booleans:
+        """Scalar points have one freedom, which 0 or a blank names too."""
+        return (
+            np.arange(6) == 0
+            if self.is_scalar[nodes].all() and entry.text(field) in ("", "0")
+            else entry.components(field)
+        )
+
+    def freedom_at(self, entry: Entry, point: Field, component: Field | None) -> tuple[int, Floats]:
+        """A node, and one row of its `freedoms_of`."""
+        node = self.index.at(entry, point)
+        if component is None and not self.is_scalar[node]:
+            entry.fail(point, "{} is a grid. Give a scalar point.", entry.id(point))
+        named = np.arange(6) == 0 if component is None else self.components(entry, component, node)
+        if named.sum() > 1:
+            entry.fail(component, "it names several freedoms. Give one.")
+        return node, self.freedoms_of(node)[named][0]
+
+    def _add_scalar_points(self, bulk: Bulk) -> None:
+        """Each is a grid at the origin that moves along x. Scalar elements define those that they name."""
+        ids: list[int] = []
+        for entry in bulk.entries("SPOINT"):
+            with entry:
+                for place, low, high, stride in entry.ranges(0):
+                    if (high or low) - low > _MOST_SCALAR_POINTS:
+                        entry.fail(place, "the range holds over {} points. Shorten it.", _MOST_SCALAR_POINTS)
+                    if self.index.find(own := np.arange(low, (high or low) + 1, stride))[1].any():
+                        entry.fail(place, "a grid has this id too. Renumber one.")
+                    ids += own.tolist()
+        for entry in bulk.entries(*(family + form for family in ("CELAS", "CDAMP", "CMASS") for form in "34")):
+            with entry:
+                ids += [id for field in ("S1", "S2") if (id := entry.integer(field, 0, least=0))]
+        new = np.setdiff1d(np.array(ids, np.int64), self.index.ids) if ids else self.index.ids[:0]
+        places = np.searchsorted(self.index.ids, new)
+        self.is_scalar = np.insert(np.zeros(len(self), bool), places, True)
+        if len(new):
+            self.index = Index("grid", np.insert(self.index.ids, places, new))
+            self.local_axes.nodes = np.flatnonzero(~self.is_scalar).astype(np.int32)[self.local_axes.nodes]
+            self.coordinates, self._given = (
+                np.insert(points, places, 0.0, axis=0) for points in (self.coordinates, self._given)
+            )
+            self.placed, self._position_systems = (
+                np.insert(self.placed, places, True),
+                np.insert(self._position_systems, places, 0),
+            )
+            self.held = np.insert(self.held, places, np.arange(6) > 0, axis=0)
 
     def system_at(self, referrer: Entry, field: Field, id: int | None = None) -> System:
         id = referrer.integer(field, 0, least=0) if id is None else id

@@ -10,6 +10,7 @@ from pexp.deck.case_control import CaseControl
 from pexp.deck.definitions import Sets
 from pexp.deck.elements import Elements
 from pexp.deck.grids import Grids
+from pexp.deck.rigid_elements import RigidElement
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry
 from pexp.model.steps import InitialCondition
@@ -30,7 +31,10 @@ class InitialConditions:
     A TIC then replaces the components that it names.
     """
 
-    def __init__(self, bulk: Bulk, case: CaseControl, grids: Grids, elements: Elements) -> None:
+    def __init__(
+        self, bulk: Bulk, case: CaseControl, grids: Grids, elements: Elements, links: list[RigidElement]
+    ) -> None:
+        self._led = {int(grids.index.ids[link.leader]): np.array([link.leader, *link.followers]) for link in links}
         self._case, self._grids, self._elements = case, grids, elements
         self.sets = Sets(bulk, "initial condition", "TIC", "INITDIS", "INITVEL", "ROTVEL")
 
@@ -65,11 +69,13 @@ class InitialConditions:
     def _nodes(self, entry: Entry) -> Integers:
         match entry.choice("TYPE", _SCOPES):
             case "ALLGRID":
-                return np.arange(len(self._grids))
+                return np.flatnonzero(~self._grids.is_scalar)
             case "GRID":
                 return self._case.rows_of_set(entry, "SID", self._grids.index)
             case "ELEM":
                 return self._elements.nodes_of(self._case.rows_of_set(entry, "SID", self._elements.index))
+        if entry.id("SID") in self._led and entry.id("SID") not in self._elements.parts:
+            return self._led[entry.id("SID")]
         return self._elements.nodes_of_parts([self._elements.part_at(entry, "SID").id])
 
     def _merge(self, pieces: list[_Given]) -> Floats:
@@ -88,7 +94,7 @@ class InitialConditions:
     def _set_components(self, entry: Entry, fields: dict[str, Floats]) -> None:
         node = self._grids.index.at(entry, "G")
         axes = self._grids.local_axes.of(np.array([node]))[0]
-        for component in np.flatnonzero(entry.components("C")).tolist():
+        for component in np.flatnonzero(self._grids.components(entry, "C", node)).tolist():
             for field, quantities in _TIC_QUANTITIES.items():
                 if entry.text(field):
                     vector, axis = fields[quantities[component // 3]][node], axes[component % 3]

@@ -7,26 +7,46 @@ from typing import Any
 
 import numpy as np
 
+from pexp.deck.beam_loads import read_beam_load
 from pexp.deck.constraints import Value, read_values
 from pexp.deck.definitions import Sets
 from pexp.deck.elements import Elements
 from pexp.deck.grids import Grids
+from pexp.deck.masses import Masses
 from pexp.deck.pressures import read_faces
 from pexp.deck.rigid import RigidBodies
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry, Field
-from pexp.model.steps import FollowerLoad, Gravity, NodalLoad, Pressure, Step
+from pexp.model.steps import FollowerLoad, Gravity, NodalLoad, Pressure, SixNodePressure, Step, Whirl
 
 _SCALED = ("vectors", "magnitudes", "pressures", "acceleration")
 _DEEPEST_COMBINATION = 16
-_NAMES = ("FORCE", "MOMENT", "FORCE1", "MOMENT1", "GRAV", "PLOAD", "PLOAD2", "PLOAD4", "SPCD", "SPCRD", "LOAD")
+_ALWAYS_ACTING = ("NREFLECT", "PSTRAIN")
+_NAMES = (
+    "FORCE",
+    "MOMENT",
+    "FORCE1",
+    "MOMENT1",
+    "GRAV",
+    "PLOAD",
+    "PLOAD2",
+    "PLOAD4",
+    "SPCD",
+    "SPCRD",
+    "LOAD",
+    "DAREA",
+    "SLOAD",
+    "PLOAD1",
+    "RFORCE",
+    *_ALWAYS_ACTING,
+)
 
 
 @dataclass
 class LoadSet:
     """The entries of one id, without its LOAD combinations. The loads' amplitudes are not yet set."""
 
-    loads: list[NodalLoad | FollowerLoad | Pressure | Gravity] = field(default_factory=list)
+    loads: list[NodalLoad | FollowerLoad | Pressure | Whirl | Gravity] = field(default_factory=list)
     values: list[Value] = field(default_factory=list)
     combined: list[tuple[float, Entry, int]] = field(default_factory=list)
 
@@ -38,11 +58,14 @@ class LoadSet:
 
 
 class Loads:
-    def __init__(self, bulk: Bulk, grids: Grids, elements: Elements, rigid: RigidBodies) -> None:
-        self._rigid = rigid
+    def __init__(self, bulk: Bulk, grids: Grids, elements: Elements, rigid: RigidBodies, masses: Masses) -> None:
+        self._rigid, self._masses = rigid, masses
         self._grids, self._elements, self.sets = grids, elements, Sets(bulk, "load", *_NAMES)
         self._read: dict[int, LoadSet] = {}
         self._factors: dict[int, dict[int, float]] = {}
+        for entry in bulk.entries(*_ALWAYS_ACTING):
+            with entry:
+                self.sets.take_as_selected(entry)
 
     def select(self, referrer: Entry, field: Field) -> list[tuple[float, LoadSet]]:
         """The sets that an id stands for, each with its factor."""
@@ -82,18 +105,53 @@ class Loads:
                     system = grids.system_at(entry, "CID")
                     if system.kind != "R":
                         entry.fail("CID", "gravity has one direction. Give it in a rectangular system.")
-                    found.loads.append(Gravity(_scaled_vector(entry, 2) @ system.axes, 0))
+                    found.loads.append(gravity := Gravity(_scaled_vector(entry, 2) @ system.axes, 0))
+                    if len(points := np.flatnonzero(grids.is_scalar)):  # their masses weigh nothing
+                        rows[NodalLoad, 0, False].append(
+                            (points[:, None], -np.outer(self._masses.nodal[points, 0], gravity.acceleration))
+                        )
+                elif entry.name in ("DAREA", "SLOAD"):
+                    for place in entry.groups(1, size := 3 if entry.name == "DAREA" else 2):
+                        node, vector = grids.freedom_at(entry, place, place + 1 if size == 3 else None)
+                        rows[NodalLoad, 0, bool(vector[3:].any())].append(
+                            ([[node]], [entry.real(place + size - 1) * (vector[:3] + vector[3:])])
+                        )
+                elif entry.name == "PLOAD1":
+                    ends, forces, moments = read_beam_load(entry, grids, self._elements)
+                    rows[NodalLoad, 0, False].append((ends, forces))
+                    rows[NodalLoad, 0, True] += [(ends, moments)] * bool(moments.any())
+                elif entry.name == "RFORCE":
+                    found.loads.append(self._whirl(entry))
                 elif entry.name in ("SPCD", "SPCRD"):
                     found.values += read_values(entry, grids, self._rigid)
                 elif entry.name == "LOAD":
                     found.combined += [(entry.real("S") * entry.real(k), entry, k + 1) for k in entry.groups(2, 2)]
-                else:
-                    rows[Pressure, 0].extend(read_faces(entry, grids, self._elements))
+                elif entry.name not in _ALWAYS_ACTING:
+                    for faces in read_faces(entry, grids, self._elements):
+                        rows[SixNodePressure if faces.nodes.shape[1] == 6 else Pressure, 0].append(faces)
         for (kind, *constants), pieces in rows.items():
             if pieces:
                 corners, *arrays = map(np.concatenate, zip(*pieces, strict=True))
                 found.loads.append(kind(np.array(corners, np.int32), *arrays, *constants))
         return found
+
+    def _whirl(self, entry: Entry) -> Whirl:
+        grids, system = self._grids, self._grids.system_at(entry, "CID")
+        if system.kind != "R":
+            entry.fail("CID", "the axis has one direction. Give it in a rectangular system.")
+        if any(body.mass for body in self._rigid.bodies) or self._masses.equations:
+            entry.fail(
+                None,
+                "it cannot act on rigid parts, or on masses with an offset or a direction. Spin the model with ROTVEL.",
+            )
+        entry.refuse("It acts on the whole model.", "IDRF")
+        origin = grids.coordinates[grids.index.at(entry, "G")] if entry.integer("G", 0) else np.zeros(3)
+        axis, nodes = 2 * np.pi * entry.vector("R1") @ system.axes, np.flatnonzero(~grids.is_scalar).astype(np.int32)
+        origins, spins, accelerations = (
+            np.tile(vector, (len(nodes), 1))
+            for vector in (origin, entry.real("A", 0.0) * axis, entry.real("RACC", 0.0) * axis)
+        )
+        return Whirl(nodes[:, None], origins, spins, accelerations, np.ones(len(nodes)), 0)
 
 
 def _scaled_vector(entry: Entry, place: int) -> np.ndarray:

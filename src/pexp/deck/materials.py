@@ -1,4 +1,4 @@
-"""MAT1 and MATS1."""
+"""MAT1 with MATS1, and the plies' MAT2 and MAT8."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from pexp.model.parts import Curve, Material
 
 class Materials(Definitions[Material]):
     def __init__(self, bulk: Bulk, parameters: Parameters) -> None:
-        super().__init__(bulk, "material", {"MAT1": self._isotropic})
+        super().__init__(bulk, "material", {"MAT1": self._isotropic, "MAT2": self._sheet, "MAT8": self._sheet})
         self._parameters = parameters
         self._tables = Definitions(bulk, "stress table", {"TABLES1": lambda entry: (entry, read_curve(entry))})
         self._options: dict[int, dict[str, Entry]] = {}
@@ -25,17 +25,49 @@ class Materials(Definitions[Material]):
 
     def _isotropic(self, entry: Entry) -> Material:
         young, poisson = _elastic_constants(entry)
-        density = entry.positive("RHO", None) or entry.fail("RHO", "an explicit solution needs the density. Give it.")
         entry.skip("there are no temperatures", "A", "TREF")
         entry.skip("stress limits serve only for margins of safety", "ST", "SC", "SS", "MCSID")
-        constants = {"young": young, "poisson": poisson}
+        return self._complete(entry, "elastic", {"young": young, "poisson": poisson})
+
+    def _sheet(self, entry: Entry) -> Material:
+        if entry.name == "MAT2":
+            constants = {f"q{pair}": entry.real(f"G{pair}", 0.0) for pair in (11, 12, 13, 22, 23, 33)}
+            across = [constants["q33"]]
+        else:
+            first, second, poisson = entry.positive("E1"), entry.positive("E2"), entry.real("NU12", 0.0)
+            factor = 1.0 / (1.0 - poisson * poisson * second / first or -1.0)
+            constants = {
+                "q11": factor * first,
+                "q12": factor * poisson * second,
+                "q22": factor * second,
+                "q13": 0.0,
+                "q23": 0.0,
+                "q33": entry.positive("G12"),
+            }
+            across = [entry.real(field, 0.0, least=0.0) or constants["q33"] for field in ("G1Z", "G2Z")]
+            if across[0] != across[1]:
+                entry.note("G2Z", "the ply takes the harmonic mean of G1Z and G2Z in both directions.")
+        if (
+            np.linalg.eigvalsh([[constants[f"q{min(i, j)}{max(i, j)}"] for j in (1, 2, 3)] for i in (1, 2, 3)])[0]
+            <= 0.0
+        ):
+            entry.fail(None, "its stiffness is not positive. Check the constants.")
+        entry.skip(
+            "plies are elastic, with no temperatures and no failure", *set(entry.filled(8)) - {entry.place("GE")}
+        )
+        return self._complete(
+            entry, "anisotropic_sheet", constants | {"transverse_shear": len(across) / sum(1 / each for each in across)}
+        )
+
+    def _complete(self, entry: Entry, law: str, constants: dict[str, float]) -> Material:
+        density = entry.positive("RHO", None) or entry.fail("RHO", "an explicit solution needs the density. Give it.")
         if not self._parameters["W4"]:
             entry.skip("structural damping needs PARAM W4", "GE")
         elif entry.real("GE", 0.0, least=0.0):
             constants["stiffness_damping"] = entry.real("GE") / self._parameters["W4"]
-        material = Material(entry.id(), "elastic", density * self._parameters["WTMASS"], constants)
+        material = Material(entry.id(), law, density * self._parameters["WTMASS"], constants)
         for name, option in self._options.get(material.id, {}).items():
-            _OPTIONS[name](self, option, material) if name in _OPTIONS else refuse_entry(option)
+            _OPTIONS[name](self, option, material) if name in _OPTIONS and law == "elastic" else refuse_entry(option)
         return material
 
     def _make_plastic(self, entry: Entry, material: Material) -> None:

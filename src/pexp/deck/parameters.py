@@ -11,7 +11,7 @@ from pexp.deck.text.entry import Entry
 from pexp.deck.text.numbers import to_real
 from pexp.model.model import Controls
 
-BRICKS = ("UNIFORM",)
+BRICKS = ("PHYSICAL", "UNIFORM", "FULL")
 QUADRILATERALS = ("PHYSICAL", "UNIFORM", "BT", "BWC", "FULL")
 _MOST_POINTS = 10
 
@@ -35,6 +35,7 @@ PARAMETERS: dict[str, tuple[Callable[[Entry], Any], Any]] = {
     "W3": (_not_negative, 0.0),
     "W4": (_not_negative, 0.0),
     "HEXFORM": (lambda entry: entry.choice(1, BRICKS), ""),
+    "TETFORM": (lambda entry: entry.choice(1, ("AVERAGED", "PLAIN")), ""),
     "QUADFORM": (lambda entry: entry.choice(1, QUADRILATERALS), ""),
     "NIP": (lambda entry: read_points(entry, 1), None),
     "NIPRULE": (lambda entry: entry.choice(1, ("GAUSS", "LOBATTO")), "GAUSS"),

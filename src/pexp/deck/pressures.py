@@ -8,7 +8,7 @@ from pexp.arrays import Floats, Integers
 from pexp.deck.elements import Elements
 from pexp.deck.grids import Grids
 from pexp.deck.text.entry import Entry
-from pexp.model.mesh import SHAPES, Cells
+from pexp.model.mesh import SHAPES, SIX_NODE_FACES, Cells
 
 
 class Faces(NamedTuple):
@@ -37,11 +37,16 @@ def read_faces(entry: Entry, grids: Grids, elements: Elements) -> list[Faces]:
         rows = np.array([elements.index.at(entry, "EID")])
     found = []
     for cells, own in elements.locate(rows):
-        if len(SHAPES[cells.shape].faces) == 1 or is_range:
+        if len(SHAPES[cells.shape].faces) <= 1 or is_range:
             faces = _on_surfaces(entry, elements, cells, own, pressures)
         else:
             face = _face_of_solid(entry, grids, cells, own[0])
-            inward = pressures * (1.0 if entry.vector("N1").any() else -1.0)
+            corners = (
+                [0, 1, 2]
+                if len(face) == 6
+                else [0, 1, 2, 2 if cells.shape != "hexahedron" and face[2] == face[3] else 3]
+            )
+            inward = pressures[corners] * (1.0 if entry.vector("N1").any() else -1.0)
             faces = Faces(face[None], inward[None], np.zeros((1, 3)), cells.ids[own])
         if entry.vector("N1").any():
             axes = grids.system_at(entry, "CID").directions(grids.coordinates[faces.nodes].mean(axis=1))
@@ -51,6 +56,8 @@ def read_faces(entry: Entry, grids: Grids, elements: Elements) -> list[Faces]:
 
 
 def _on_surfaces(entry: Entry, elements: Elements, cells: Cells, rows: Integers, pressures: Floats) -> Faces:
+    if not SHAPES[cells.shape].faces:
+        entry.fail(1, "element {} has no face. Load a beam with PLOAD1.", cells.ids[rows[0]])
     if len(SHAPES[cells.shape].faces) > 1:
         entry.fail(1, "element {} is a solid. Load its face with a PLOAD4 that gives G1 and G3.", cells.ids[rows[0]])
     if elements.is_plane_strain(cells, rows):
@@ -61,10 +68,38 @@ def _on_surfaces(entry: Entry, elements: Elements, cells: Cells, rows: Integers,
 
 
 def _face_of_solid(entry: Entry, grids: Grids, cells: Cells, row: int) -> Integers:
-    """The face that has G1 and G3 on a diagonal: from G1 on, around the outward normal."""
-    first, third = grids.index.at(entry, "G1"), grids.index.at(entry, "G3")
+    """From G1 on, around the outward normal. A quadrilateral has G1 and G3 on a diagonal.
+
+    A triangle lacks G3 on a tetrahedron, has it on a pyramid, and needs none on a wedge.
+    """
+    first, nodes = grids.index.at(entry, "G1"), cells.nodes[row]
+    if cells.shape in ("wedge", "pyramid") and not entry.integer("G3", 0):
+        if cells.shape == "pyramid" and first in nodes[:4]:
+            return np.roll(nodes[[0, 3, 2, 1]], -nodes[[0, 3, 2, 1]].tolist().index(first))
+        third = -1
+    else:
+        third = grids.index.at(entry, "G3")
+    triangles = (
+        SIX_NODE_FACES if "tetra" in cells.shape else [face for face in SHAPES[cells.shape].faces if face[2] == face[3]]
+    )
+    for triangle in triangles:
+        corners = nodes[list(triangle[:3])].tolist()
+        fits = {"wedge": third < 0, "pyramid": third in corners[:2] and third != first}.get(
+            cells.shape, third in nodes[:4] and third not in corners
+        )
+        if fits and first in corners:
+            order = np.roll(np.arange(3), -corners.index(first))
+            return nodes[np.array(triangle)[[*order, *(order + 3 if len(nodes) == 10 else order[2:])]]]
+    if "tetra" in cells.shape:
+        entry.fail(
+            "G3",
+            "give a corner of the face of element {} as G1, and here the corner that is not on it.",
+            cells.ids[row],
+        )
     for face in cells.nodes[row][np.array(SHAPES[cells.shape].faces)].tolist():
         for start in range(4):
-            if (face[start], face[start - 2]) == (first, third) and len(set(face)) > 2:
+            if (face[start], face[start - 2]) == (first, third) and len(set(face)) > (
+                2 if cells.shape == "hexahedron" else 3
+            ):
                 return np.array(face[start:] + face[:start])
     entry.fail("G3", "G1 and G3 are not on a diagonal of a face of element {}. Give opposite corners.", cells.ids[row])

@@ -1,31 +1,36 @@
-"""PSOLID and PSHELL, with OptiStruct's EXPLICIT line and HOURGLS, and which of them MATR1 makes rigid."""
+"""The properties, with OptiStruct's EXPLICIT line and HOURGLS, and which of them MATR1 makes rigid."""
 
-from typing import NamedTuple
+import numpy as np
 
+from pexp.deck.beam_sections import SECTIONS, Stations, rod_section
 from pexp.deck.definitions import MISSING, Definitions
 from pexp.deck.materials import Materials
 from pexp.deck.parameters import BRICKS, QUADRILATERALS, Parameters, read_points
+from pexp.deck.property import Property
+from pexp.deck.spring_properties import KINDS, REPEATS, SpringProperties
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry
-from pexp.model.parts import Part
+from pexp.model.parts import Material, Part, Ply
 
 # An offset may be a word, for the surface on which the grids lie. Until the thickness is known it is infinite.
 OFFSET_WORDS = {"TOP": -float("inf"), "BOTTOM": float("inf")}
-_BRICK_NAMES = {name: name for name in BRICKS} | {"URI": "UNIFORM"}
+_BRICK_NAMES = {name: name for name in BRICKS} | {"URI": "UNIFORM", "AURI": "PHYSICAL", "SRI": "FULL", "AVE": ""}
 _QUADRILATERAL_NAMES = {name: name for name in QUADRILATERALS} | {"1": "BT", "2": "BWC"}
 
 
-class Property(NamedTuple):
-    """A part, and the values that its elements take unless they have their own."""
-
-    part: Part
-    thickness: float = 0.0
-    offset: float = 0.0
-
-
 class Properties(Definitions[Property]):
+    """`unnamed` has the parts of the elements that carry their own values."""
+
     def __init__(self, bulk: Bulk, parameters: Parameters, materials: Materials) -> None:
-        super().__init__(bulk, "property", dict.fromkeys(("PSOLID", "PLSOLID", "PSHELL"), self._read))
+        self.springs, self.unnamed = SpringProperties(bulk, parameters), dict[tuple[str, int, float], Part]()
+        readers = dict.fromkeys(("PSOLID", "PLSOLID", "PSHELL", "PCOMP", "PSHEAR", *SECTIONS), self._read)
+        super().__init__(bulk, "property", readers | dict.fromkeys(KINDS, self.springs.read))
+        for entry in bulk.entries(*REPEATS):
+            with entry:
+                for place in entry.groups(REPEATS[entry.name], REPEATS[entry.name]):
+                    self.define(entry.id(place), entry.without(range(place)))
+        for id in self.springs.additions.keys() - self.entries.keys():
+            self.springs.additions[id][0].report(0, MISSING, "property", id)
         self._parameters, self._materials = parameters, materials
         self._hourglass = Definitions(bulk, "HOURGLS", {"HOURGLS": _read_hourglass})
         self._viscosity = Definitions(
@@ -49,8 +54,92 @@ class Properties(Definitions[Property]):
     def rigid_entry(self, part: Part) -> Entry:
         return self._rigid.get(("material", part.material)) or self._rigid["part", part.id]
 
+    def out_of(self, names: tuple[str, ...], element: Entry, id: int) -> Property:
+        found = self.at(element, "PID", id)
+        if self.entries[id].name not in names:
+            element.fail("PID", "property {} is not for this element. Give a {}.", id, names[0])
+        return found
+
+    def material_of(self, part: Part) -> Material:
+        return self._materials.at(self._materials.entries[part.material], 0)
+
+    def density_of(self, part: Part) -> float:
+        plies = part.plies or [Ply(part.material, 1.0)]
+        densities = [self._materials.at(self._materials.entries[ply.material], 0).density for ply in plies]
+        return float(np.average(densities, weights=[ply.thickness for ply in plies]))
+
+    def unnamed_part(self, family: str, kind: str, material: int, mass: float = 0.0) -> Part:
+        return self.unnamed.setdefault((family, material, mass), Part(-1 - len(self.unnamed), kind, material))
+
+    def of_rod(self, element: Entry) -> Property:
+        """Of a CONROD."""
+        found = self._line(element, rod_section(element))
+        own, part = (
+            found.part,
+            self.unnamed_part(
+                f"{element.name} {found.part.kind}", found.part.kind, found.part.material, element.real("NSM", 0.0)
+            ),
+        )
+        found.part, part.options = part, own.options
+        return self._complete(element, found)
+
+    def _isotropic(self, entry: Entry) -> Material:
+        material = self._materials.at(entry, "MID")
+        if "young" not in material.constants:
+            entry.fail("MID", "material {} is for shells alone. Give a MAT1.", material.id)
+        return material
+
+    def _line(self, entry: Entry, stations: Stations) -> Property:
+        """One that resists neither bending nor torsion needs no rotations."""
+        stations = dict(sorted(({1.0: stations[0.0]} | stations).items()))
+        sections, masses = zip(*stations.values(), strict=True)
+        kind = (
+            "beam" if any(each.i1 or each.i2 or each.torsion for each in sections) or entry.name[:2] == "PB" else "rod"
+        )
+        mass = self._parameters["WTMASS"] * float(np.trapezoid(masses, list(stations)))
+        part = Part(entry.id(), kind, self._isotropic(entry).id, options={"mass_per_length": mass})
+        return Property(part, stations=dict(zip(stations, sections, strict=True)))
+
+    def _panel(self, entry: Entry) -> Property:
+        entry.refuse("Model the stiffeners as rods.", "F1", "F2")
+        if (material := self._isotropic(entry)).law != "elastic":
+            entry.fail("MID", "a shear panel is elastic. Give a material with no MATS1.")
+        options = {
+            "hourglass_stiffness": 0.0,
+            "mass_per_area": entry.real("NSM", 0.0, least=0.0) * self._parameters["WTMASS"],
+        }
+        return Property(Part(entry.id(), "shear_panel", material.id, options=options), entry.positive("T"))
+
+    def _laminate(self, entry: Entry) -> Property:
+        line, plies = (
+            next((place for place in range(8, len(entry), 8) if entry.text(place) == "EXPLICIT"), 0),
+            list[Ply](),
+        )
+        for place in list(entry.without(range(line or len(entry), len(entry))).groups(8, 4)) or [8]:
+            material = self._materials.at(entry, place, plies[-1].material if plies and not entry.text(place) else None)
+            if material.law not in ("elastic", "anisotropic_sheet"):
+                entry.fail(place, "plies are elastic. Give a material with no MATS1.")
+            thickness = plies[-1].thickness if plies and not entry.text(place + 1) else entry.positive(place + 1)
+            plies.append(Ply(material.id, thickness, entry.real(place + 2, 0.0)))
+        plies += plies[::-1] if entry.choice("LAM", ("SYM",), "") else []
+        entry.skip("plies do not fail, and have no temperatures", "SB", "FT", "TREF")
+        if self._parameters["W4"]:
+            entry.refuse("Give GE on the first ply's material.", "GE")
+        part, total = (
+            Part(entry.id(), "shell", plies[0].material, self._parameters["QUADFORM"], plies=plies),
+            sum(ply.thickness for ply in plies),
+        )
+        part.options["mass_per_area"] = entry.real("NSM", 0.0, least=0.0) * self._parameters["WTMASS"]
+        self._choose_formulation(entry, part, line, _QUADRILATERAL_NAMES)
+        return Property(part, total, shift=entry.real("Z0", -total / 2) + total / 2)
+
     def _read(self, entry: Entry) -> Property:
-        found = self._shell(entry) if entry.name == "PSHELL" else self._solid(entry)
+        if entry.name in SECTIONS:
+            return self._complete(entry, self._line(entry, SECTIONS[entry.name](entry)))
+        readers = {"PSHELL": self._shell, "PCOMP": self._laminate, "PSHEAR": self._panel}
+        return self._complete(entry, readers.get(entry.name, self._solid)(entry))
+
+    def _complete(self, entry: Entry, found: Property) -> Property:
         found.part.rigid = ("material", found.part.material) in self._rigid or ("part", found.part.id) in self._rigid
         given = self._viscosity.at(entry, 0) if found.part.id in self._viscosity.entries else (None, None)
         for option, name, value in zip(
@@ -61,7 +150,7 @@ class Properties(Definitions[Property]):
         return found
 
     def _solid(self, entry: Entry) -> Property:
-        part = Part(entry.id(), "solid", self._materials.at(entry, "MID").id, self._parameters["HEXFORM"])
+        part = Part(entry.id(), "solid", self._isotropic(entry).id, self._parameters["HEXFORM"])
         line = _explicit_line(entry, 7)
         if entry.name == "PSOLID":
             entry.choice("FCTN", ("SMECH",), "SMECH")
@@ -70,6 +159,9 @@ class Properties(Definitions[Property]):
         if line and not any(entry.fields[line + 1 : line + 5]):
             line += 4
         self._choose_formulation(entry, part, line, _BRICK_NAMES)
+        own = {"AVE": "AVERAGED", "FULL": "PLAIN"}.get(entry.text(line + 1)) if line else None
+        if form := own or self._parameters["TETFORM"]:
+            part.options["averaged"] = int(form == "AVERAGED")
         return Property(part)
 
     def _shell(self, entry: Entry) -> Property:
@@ -77,7 +169,13 @@ class Properties(Definitions[Property]):
         standard = entry.without(range(line or len(entry), len(entry)))
         material = self._materials.at(standard, "MID1")
         bending = standard.integer("MID2", 0, least=-1)
-        kind = "plane_strain" if bending < 0 else "shell" if bending or material.law != "elastic" else "membrane"
+        kind = (
+            "plane_strain"
+            if bending < 0
+            else "shell"
+            if bending or material.law.startswith("von_mises")
+            else "membrane"
+        )
         if kind == "shell" and not bending:
             standard.note("MID2", "it is blank but the material is nonlinear, so this is a shell, not a membrane.")
         for field in ("MID2", "MID3"):
@@ -92,6 +190,11 @@ class Properties(Definitions[Property]):
         standard.skip("the material is isotropic", "THETA")
 
         part = Part(entry.id(), kind, material.id, self._parameters["QUADFORM"])
+        if material.law == "anisotropic_sheet":
+            standard.refuse("Give the angle on the elements.", "THETA")
+            if kind == "plane_strain":
+                standard.fail("MID1", "plane strain is isotropic. Give a MAT1.")
+            part.plies = [Ply(material.id, 1.0)]
         part.options["mass_per_area"] = standard.real("NSM", 0.0, least=0.0) * self._parameters["WTMASS"]
         for option, field in {"bending_ratio": "12I/T3", "shear_ratio": "TS/T"}.items():
             if kind == "shell" and standard.real(field, 0.0):
@@ -109,8 +212,8 @@ class Properties(Definitions[Property]):
         chooser, field = (entry, line + 2) if line and entry.text(line + 2) else (self._parameters["HOURGLS"], 1)
         if chooser:
             part.options |= self._hourglass.at(chooser, field)
-            if part.kind != "solid" and part.formulation in ("", "PHYSICAL", "FULL"):
-                chooser.note(field, "PHYSICAL and FULL quadrilaterals need no hourglass factor, and do not use it.")
+            if part.formulation in ("", "PHYSICAL", "FULL"):
+                chooser.note(field, "PHYSICAL and FULL elements need no hourglass factor, and do not use it.")
 
 
 def _explicit_line(entry: Entry, standard_fields: int) -> int:

@@ -8,14 +8,21 @@ from pexp.deck.constraints import Constraints
 from pexp.deck.contact import read_contact
 from pexp.deck.deletion import read_deletion
 from pexp.deck.elements import Elements
+from pexp.deck.equations import Equations
+from pexp.deck.generated_sets import generate_sets
 from pexp.deck.grids import Grids
+from pexp.deck.imposed import read_absorbing_faces, read_prestrains, read_spectra
 from pexp.deck.initial_conditions import InitialConditions
 from pexp.deck.loads import Loads
+from pexp.deck.masses import Masses, NonstructuralMass
 from pexp.deck.materials import Materials
 from pexp.deck.parameters import Parameters
 from pexp.deck.properties import Properties
 from pexp.deck.requests import read_fields, read_histories, read_monitors
 from pexp.deck.rigid import RigidBodies
+from pexp.deck.rigid_elements import read_rigid_elements
+from pexp.deck.rigid_motion import take_initial_conditions
+from pexp.deck.stiff_springs import relieve_stiff_springs
 from pexp.deck.subcases import Steps
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.findings import Findings
@@ -24,6 +31,7 @@ from pexp.deck.time_controls import TimeControls, read_restart
 from pexp.deck.vocabulary import ENTRIES, HARMLESS_ENTRIES, UNSUPPORTED
 from pexp.model.mesh import Mesh
 from pexp.model.model import Model
+from pexp.model.requests import History
 
 _EXPLICIT_SOLUTIONS = ("NLTRAN", "NONLINEAR TRANSIENT RESPONSE", "129")
 
@@ -45,37 +53,45 @@ def read_deck(
 
     subcases = _choose_subcases(case, subcase, path, findings)
     read_deletion(case, bulk, elements, {material.id: material.law for material in materials.used()})
-    densities = {material.id: material.density for material in materials.used()}
-    rigid = RigidBodies(grids, elements, properties, densities, parameters["WTMASS"])
+    generate_sets(case, grids, elements)
+    read_prestrains(bulk, elements)
+    _add_nonstructural_mass(bulk, elements, subcases, parameters["WTMASS"])
+    masses, links = Masses(bulk, grids, elements, properties, parameters["WTMASS"]), read_rigid_elements(bulk, grids)
+    rigid = RigidBodies(grids, elements, properties, links, masses.lumps, parameters["WTMASS"])
+    controls, equations = parameters.controls(), Equations(bulk, grids)
+    equations.lasting += rigid.equations + masses.equations
+    equations.lasting += relieve_stiff_springs(grids, elements, properties, controls.stiffness_damping, findings)
     times, is_gentle = (
         TimeControls(bulk, parameters),
         quasi_static or parameters["AUTOQS"] or bool(case.commands["RESTARTREAD"]),
     )
-    steps = Steps(
-        bulk,
-        times,
-        is_gentle,
+    constraints, loads = (
         Constraints(bulk, grids, elements, properties, rigid),
-        Loads(bulk, grids, elements, rigid),
+        Loads(bulk, grids, elements, rigid, masses),
     )
+    steps = Steps(bulk, times, is_gentle, constraints, loads, equations, rigid, grids)
     mesh = Mesh(grids.index.ids, grids.coordinates, elements.cells, grids.local_axes)
     parts = list(elements.parts.values())
     model = Model(mesh, materials.used(), parts, [steps.build(each, duration) for each in subcases], steps.amplitudes)
-    conditions = InitialConditions(bulk, case, grids, elements)
+    conditions = InitialConditions(bulk, case, grids, elements, links)
     if command := subcases[0].selections.get("IC"):
         with command:
             if case.commands["RESTARTREAD"]:
                 command.note(None, "skipped: a restart takes its state from the checkpoint.")
             model.initial_conditions = conditions.select(command)
-    rigid.take_initial_conditions(model.initial_conditions)
+    take_initial_conditions(rigid, model.initial_conditions, grids, elements)
+    model.point_masses, model.dashpots = masses.point_masses(), read_absorbing_faces(bulk, grids, elements, properties)
     model.rigid_bodies, model.rigid_nodes = rigid.bodies, rigid.rows()
     model.contact = read_contact(bulk, case, grids, elements)
     if subcase is None:
         steps.warn_of_unselected()
         conditions.sets.warn_of_unselected("Select it with IC, in the first subcase.")
-    model.controls, model.restart = parameters.controls(), read_restart(case, path, times.restart_time)
+    model.controls, model.restart = controls, read_restart(case, path, times.restart_time)
     model.monitors = read_monitors(case, grids, elements, rigid)
     model.fields, model.histories = read_fields(case), read_histories(case, grids, elements, rigid)
+    model.spectra = read_spectra(bulk, case, grids)
+    model.histories += [History("velocity", spectrum.ids, []) for spectrum in model.spectra]
+    controls.sample_interval = min((0.02 / spectrum.frequencies[-1] for spectrum in model.spectra), default=0.0)
 
     findings.raise_errors()
     model.title, model.entry_counts = (
@@ -84,6 +100,19 @@ def read_deck(
     )
     model.warnings, model.notes = findings.warnings.texts(), findings.notes.texts()
     return model
+
+
+def _add_nonstructural_mass(bulk: Bulk, elements: Elements, subcases: list[Subcase], wtmass: float) -> None:
+    masses, commands = (
+        NonstructuralMass(bulk, elements, wtmass),
+        [each.selections["NSM"] for each in subcases if "NSM" in each.selections],
+    )
+    for command in commands[:1]:
+        with command:
+            if len(commands) < len(subcases) or any(other.fields != command.fields for other in commands):
+                command.fail(None, "the mass is the same in all subcases. Select one set, above the first.")
+            masses.select(command, 0, set())
+    masses.sets.warn_of_unselected("Select it with NSM.")
 
 
 def _check_names(bulk: Bulk) -> None:

@@ -34,6 +34,7 @@ _OF_ELEMENTS = {
     "PLASTIC STRAIN": "plastic_strain",
     "VON MISES": "von_mises",
     "THICKNESS": "thickness",
+    "FORCE": "section_force",
 }
 _VARIABLES = {
     "GRID": _NODAL,

@@ -7,12 +7,17 @@ import numpy as np
 from pexp.deck.case_control import Subcase
 from pexp.deck.constraints import Constraints, Value
 from pexp.deck.definitions import Definitions, Sets
+from pexp.deck.equations import Equations, as_links
+from pexp.deck.grids import Grids
 from pexp.deck.loads import Loads, LoadSet
-from pexp.deck.tables import read_time_table
+from pexp.deck.rigid import RigidBodies
+from pexp.deck.rigid_motion import take_constraints
+from pexp.deck.tables import TIME_TABLES, read_time_table
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry, Field
 from pexp.deck.text.numbers import to_integer
 from pexp.deck.time_controls import TimeControls
+from pexp.deck.time_functions import delayed, harmonic, split_by_delay
 from pexp.model.parts import Curve
 from pexp.model.rigid import BodyMotion
 from pexp.model.steps import Motion, Step
@@ -27,12 +32,24 @@ class Steps:
     """
 
     def __init__(
-        self, bulk: Bulk, times: TimeControls, is_gentle: bool, constraints: Constraints, loads: Loads
+        self,
+        bulk: Bulk,
+        times: TimeControls,
+        is_gentle: bool,
+        constraints: Constraints,
+        loads: Loads,
+        equations: Equations,
+        rigid: RigidBodies,
+        grids: Grids,
     ) -> None:
+        self._equations, self._rigid, self._grids, self._delays = equations, rigid, grids, Sets(bulk, "DELAY", "DELAY")
         self._constraints, self._loads = constraints, loads
         self._times, self._is_gentle = times, is_gentle
-        self._tables = Definitions(bulk, "time table", dict.fromkeys(("TABLED1", "TABLED2"), read_time_table))
-        self._dynamic, self._sequences = Sets(bulk, "dynamic load", "DLOAD", "TLOAD1"), Sets(bulk, "LSEQ", "LSEQ")
+        self._tables = Definitions(bulk, "time table", dict.fromkeys(TIME_TABLES, read_time_table))
+        self._dynamic, self._sequences = (
+            Sets(bulk, "dynamic load", "DLOAD", "TLOAD1", "TLOAD2"),
+            Sets(bulk, "LSEQ", "LSEQ"),
+        )
         self.amplitudes: list[Curve] = []
         self._known: dict[tuple[bytes, bytes], int] = {}
         self._start = 0.0
@@ -55,6 +72,13 @@ class Steps:
         enforced = self._constraints.select(selections.get("SPC"), step)
         enforced = list({value[:3]: value for value in enforced if value[:2] not in self._kinds}.values())
         self._apply(step, LoadSet(values=enforced), 1.0, _constant(1.0), "displacement")
+        equations = list(self._equations.lasting)
+        if command := selections.get("MPC"):
+            with command:
+                equations += self._equations.select(command, 0, set())
+        if self._rigid.bodies:
+            equations += take_constraints(step, self._rigid, self._grids, lambda: self._amplitude(_constant(1.0)))
+        step.links = as_links(equations)
         self._start += step.duration
         return step
 
@@ -62,18 +86,19 @@ class Steps:
         self._constraints.sets.warn_of_unselected("Select it with SPC.")
         self._loads.sets.warn_of_unselected("Select it with LOAD, or through a TLOAD1.")
         self._dynamic.warn_of_unselected("Select it with DLOAD.")
+        self._equations.sets.warn_of_unselected("Select it with MPC.")
         self._sequences.warn_of_unselected("Select it with LOADSET.")
 
     def _time_functions(self, command: Entry) -> Iterator[tuple[float, Entry]]:
         entries = self._dynamic.at(command, 0)
         for entry in [entry for entry in entries if entry.name == "DLOAD"] or entries:
-            if entry.name == "TLOAD1":
+            if entry.name != "DLOAD":
                 yield 1.0, entry
             for place in entry.groups(2, 2) if entry.name == "DLOAD" else ():
                 members = self._dynamic.at(entry, place + 1)
                 if members and all(member.name == "DLOAD" for member in members):
                     entry.fail(place + 1, "a DLOAD cannot hold another. Name the TLOAD1 entries themselves.")
-                yield from ((entry.real("S") * entry.real(place), m) for m in members if m.name == "TLOAD1")
+                yield from ((entry.real("S") * entry.real(place), m) for m in members if m.name != "DLOAD")
 
     def _apply_in_time(self, step: Step, entry: Entry, scale: float, load_set: Entry | None) -> None:
         text = entry.text("TYPE") or "0"
@@ -85,8 +110,6 @@ class Steps:
         if not kinds:
             entry.fail("TYPE", "'{}' is not supported. Give LOAD, DISP, VELO or ACCE.", text)
         entry.refuse("Give initial values with TIC.", "US0", "VS0")
-        if to_integer(entry.text("DELAY")):
-            entry.fail("DELAY", "DELAY entries are not supported. Give the delay itself, with a decimal point.")
         curve = self._curve(entry, step)
         sets = [pair for place in self._excited(entry, load_set) for pair in self._loads.select(*place)]
         has_values = any(loads.values for _, loads in sets)
@@ -95,21 +118,25 @@ class Steps:
         if has_values and not kinds[0]:
             entry.warn("TYPE", "it says LOAD, but the set has SPCD entries. They are taken as displacements.")
         for factor, loads in sets:
-            self._apply(step, loads, scale * factor, curve, kinds[0] or "displacement")
+            for delay, some in self._by_delay(entry, loads).items():
+                self._apply(step, some, scale * factor, delayed(curve, delay), kinds[0] or "displacement")
 
     def _curve(self, entry: Entry, step: Step) -> Curve:
-        """With a delay, the function is zero before it."""
+        end = self._start + step.duration
+        if entry.name == "TLOAD2":
+            return harmonic(entry, end)
         is_table = to_integer(entry.text("TID")) is not None or not entry.text("TID")
         curve = self._tables.at(entry, "TID") if is_table else _constant(entry.real("TID"))
-        x, y, delay = curve.x, curve.y, entry.real("DELAY", 0.0)
-        if delay > 0.0:
-            later = x > 1e-9 * delay
-            x, y = np.r_[-1e-12 * delay, 0.0, x[later]], np.r_[0.0, np.interp(0.0, x, y), y[later]]
-        x = x + delay
-        early, late = x[0] > self._start, x[-1] < (1.0 - 1e-9) * (self._start + step.duration)
+        x, y, delay = curve.x, curve.y, 0.0 if to_integer(entry.text("DELAY")) else entry.real("DELAY", 0.0)
+        early, late = x[0] > self._start, x[-1] + delay < (1.0 - 1e-9) * end
         if len(x) > 1 and ((early and y[0] != y[1] and not delay) or (late and y[-1] != y[-2])):
             entry.note("TID", "the run outlasts the table, whose end values hold; standard Nastran extrapolates.")
-        return Curve(x, y)
+        return curve
+
+    def _by_delay(self, entry: Entry, loads: LoadSet) -> dict[float, LoadSet]:
+        if to_integer(entry.text("DELAY")):
+            return split_by_delay(loads, self._delays.at(entry, "DELAY"), self._grids, entry)
+        return {entry.real("DELAY", 0.0): loads}
 
     def _excited(self, entry: Entry, load_set: Entry | None) -> list[tuple[Entry, Field]]:
         """Where the ids of a TLOAD1's load sets stand."""

@@ -5,7 +5,9 @@ import numpy as np
 from pexp.deck.text.entry import Entry
 from pexp.model.parts import Curve
 
+TIME_TABLES = ("TABLED1", "TABLED2", "TABLED3", "TABLED4")
 _FIRST_POINT = 8
+_SAMPLES = 4001
 
 
 def read_curve(entry: Entry) -> Curve:
@@ -28,11 +30,26 @@ def read_curve(entry: Entry) -> Curve:
 
 
 def read_time_table(entry: Entry) -> Curve:
+    if entry.name == "TABLED4":
+        return _polynomial(entry)
     curve = read_curve(entry)
     if entry.integer("EXTRAP", 1) != 1:
         entry.fail("EXTRAP", "tables keep their end values, and are not extrapolated. Give 1, or leave it blank.")
     if entry.name == "TABLED2":
         return Curve(curve.x + entry.real("X1", 0.0), curve.y)
+    if entry.name == "TABLED3":
+        return Curve(curve.x * entry.positive("X2") + entry.real("X1", 0.0), curve.y)
     for axis in ("XAXIS", "YAXIS"):
         entry.choice(axis, ("LINEAR",), "LINEAR")
     return curve
+
+
+def _polynomial(entry: Entry) -> Curve:
+    """In (x - X1) / X2, between X3 and X4."""
+    if not entry.real("X2") or entry.real("X4") <= entry.real("X3", 0.0):
+        entry.fail("X2", "give an X2 that is not zero, and an X4 above X3.")
+    if "ENDT" not in entry.fields[_FIRST_POINT + 1 :]:
+        entry.fail(max(len(entry), _FIRST_POINT), "the table has no ENDT. Put that after its last coefficient.")
+    factors = [entry.real(place, 0.0) for place in range(_FIRST_POINT, entry.fields.index("ENDT"))]
+    x = np.linspace(entry.real("X3", 0.0), entry.real("X4"), _SAMPLES)
+    return Curve(x, np.polynomial.polynomial.polyval((x - entry.real("X1", 0.0)) / entry.real("X2"), factors))

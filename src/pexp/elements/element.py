@@ -68,7 +68,8 @@ class Measures(State):
 
     `length` is the distance that a wave crosses in the undamped stable step. The scales are the sums
     over the corners of the force, and of the moment, that a strain of one would cause. `shift` leads from its
-    corners to its mass. A spring has no mass: it gives bounds on its stiffness, its damping and its unrelieved stiffness.
+    corners to its mass. A spring has no mass: it gives bounds on its stiffness, its damping and its unrelieved
+    stiffness.
     """
 
     length: Lanes

@@ -12,17 +12,22 @@ LINEAR, TIE, ROD, MEAN = 0, 1, 2, 3
 
 @dataclass
 class Links(NodeRows):
-    """One row for each term, by ascending `equations`. A term's rate is `vectors` (n, 6) times its node's six velocities.
+    """One row for each term, by ascending `equations`.
+
+    A term's rate is `vectors` (n, 6) times its node's six velocities.
 
     What an equation says depends on its `kinds`:
 
-    - LINEAR: the rates sum to zero, or to the motion `values` times `amplitudes` of the kind in `motions`, unless that is -1.
+    - LINEAR: the rates sum to zero, or to the motion `values` times `amplitudes` of the kind in `motions`, unless
+    that is -1.
     - TIE: of two terms, the first node moves with the second along its vector, which turns with the second node.
     - ROD: the two nodes keep their distance.
     - MEAN: the first node moves along its vector with the rigid motion that best fits the others, weighted by theirs.
 
-    An equation with one of `masses` is not enforced: that mass resists the acceleration of its sum. Unless it is one that
-    `weighs`, it is there only to keep a stiff spring from setting the step. A rank holds all of one of the `clusters`, or none.
+    An equation with one of `masses` is not enforced: that mass resists the acceleration of its sum. Unless it is one
+    that
+    `weighs`, it is there only to keep a stiff spring from setting the step. A rank holds all of one of the
+    `clusters`, or none.
     """
 
     equations: Integers

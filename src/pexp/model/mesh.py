@@ -12,7 +12,8 @@ from pexp.model.rows import ItemRows, NodeRows
 class Shape(NamedTuple):
     """A cell shape, numbered as in Nastran.
 
-    A face has four corners (a triangle repeats its last) and its right-hand normal points outward. `mirror` turns a solid
+    A face has four corners (a triangle repeats its last) and its right-hand normal points outward. `mirror` turns a
+    solid
     inside out. `shares` are those of the corners in its mass, if they are not equal.
     """
 
@@ -59,7 +60,8 @@ class Cells(ItemRows):
     """All elements of one shape, by ascending id. Solids are numbered so that their volume is positive.
 
     `values` holds what the deck gives element by element. Surface elements have `thickness` (the mean
-    of the corners) and `offset` (from the grids to the mid-surface, along the normal), and `fibre`, their material direction
+    of the corners) and `offset` (from the grids to the mid-surface, along the normal), and `fibre`, their material
+    direction
     in their own frame. Beams and springs have their stiffness. Any element may have `extra_mass`.
     """
 

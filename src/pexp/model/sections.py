@@ -1,4 +1,6 @@
-"""The sections of beams, and the stiffness that they give an element. y is in plane 1, and x runs from the first grid."""
+"""The sections of beams, and the stiffness that they give an element. y is in plane 1, and x runs from the first
+grid.
+"""
 
 from typing import NamedTuple
 
@@ -6,7 +8,8 @@ import numpy as np
 
 from pexp.arrays import Booleans, Floats
 
-# What each of the pin flags 2, 3, 5 and 6 at the first end, then at the second, keeps at zero: of the end moments y1 y2 z1 z2.
+# What each of the pin flags 2, 3, 5 and 6 at the first end, then at the second, keeps at zero: of the end moments y1
+# y2 z1 z2.
 _RELEASES = {
     1: (0, 0, 1, 1),
     2: (1, 1, 0, 0),
@@ -48,7 +51,8 @@ def beam_values(
     """What the solver's beam takes, for elements with these chords, y axes, offsets (n, 2, 3) and pin flags (n, 12).
 
     The stiffness is the inverse of the flexibility, integrated along the element, with properties linear between the
-    `stations`. `highest` is the largest eigenvalue of M^-1 K for a unit mass, and `gyration` the rotary inertia over the mass.
+    `stations`. `highest` is the largest eigenvalue of M^-1 K for a unit mass, and `gyration` the rotary inertia over
+    the mass.
     `capacity` has the plastic moduli in torsion and about y and z.
     """
     points, weights = np.polynomial.legendre.leggauss(6)

@@ -72,7 +72,10 @@ def describe_gains(gains: list[Gain]) -> str:
 
 
 def describe_spring_mass(springs: SpringMass, mass: float) -> str:
-    text = f"Springs act on {springs.grids} grids that have too little mass or rotary inertia, above all grid {springs.worst}. "
+    text = (
+        f"Springs act on {springs.grids} grids that have too little mass or rotary inertia, "
+        f"above all grid {springs.worst}. "
+    )
     text += f"They were given the mass {springs.mass:.3g} ({springs.mass / (mass or springs.mass or 1.0):.2%} of the model's), and inertia as needed."
     return text + f" They still cut the step to {springs.step:.2g} of what it would be: soften them." * (
         springs.step < 0.5

@@ -97,7 +97,9 @@ class _Builder:
         return _unit(normals)
 
     def facets_and_edges(self) -> tuple[Features, Features]:
-        """Edges are the sides at which the mesh, as it starts, ends or bends away by more than a set angle; and beams."""
+        """Edges are the sides at which the mesh, as it starts, ends or bends away by more than a set angle; and
+        beams.
+        """
         given = self._contact.facets
         facets = self._features(
             given.nodes,

@@ -26,7 +26,8 @@ _SPRING_BUDGET = 0.002  # the share of the model's mass that may be added so tha
 class Body:
     """`integrators` has the translations, and the rotations if any rank has some. Every rank builds one together.
 
-    `point_inertia` has the mass and the rotary inertia that the nodes have beside their elements'. `body_of` is each node's
+    `point_inertia` has the mass and the rotary inertia that the nodes have beside their elements'. `body_of` is each
+    node's
     rigid body, or -1. A model `has_structure` if it has elements that are neither rigid nor springs.
     """
 

@@ -168,7 +168,7 @@ class QuasiStatic:
         highest = _PERIODS * 2 * math.pi / (_FEWEST_INCREMENTS * stable)
         for accelerations in (loaded, weighted) if body.blocks else ():
             if found := frequency_under(
-                self._stepping.mesh_step.lanczos, body, accelerations, subcase.projections, stable
+                self._stepping.mesh_step.lanczos, body, accelerations, [*subcase.projections, anchor], stable
             ):
                 return min(found, highest)
         extent = body.extent() or 1.0

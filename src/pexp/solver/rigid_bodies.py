@@ -153,9 +153,7 @@ class RigidBodies:
                 driven.adder(self._energy.total("external"), "work", self._counted[driven.labels])
             )
         slides, turns = (prescribed.free_projectors(np.arange(count)) for prescribed in self.prescribed)
-        self.mobility[:] = slides.any(axis=1) / self.mass + turns.any(axis=1) * np.array(
-            [each.lever for each in self.bodies]
-        )
+        self.mobility[:] = slides.any(axis=1) / self.mass + turns.any(axis=1) * self.levers
         self.tumbling.write("free", turns)
         self.tumbling.write("driven", 0.0)
         if not time:
@@ -192,7 +190,10 @@ class RigidBodies:
             correct(time, last_step, next_step)
 
     def allowed_step(self, alone: bool) -> float:
-        """For accuracy. Where the bodies are `alone`, with no element to set the step, contact needs a small one too."""
+        """For accuracy.
+
+        Where the bodies are `alone`, with no element to set the step, contact needs a small one too.
+        """
         spin = float((abs(self.centres.rotation.velocity[: len(self.bodies)]) / self._turns[:, None]).max())
         speed = float(abs(self.centres.translation.velocity[: len(self.bodies)]).max()) if alone else 0.0
         travel = _LARGEST_TRAVEL * min(each.size for each in self.bodies) / speed if speed else math.inf

@@ -119,10 +119,13 @@ class Beam(Record):
 
     @inlined
     def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
-        """The forces grow by the exact linear stiffness times the stretch, the twist, and the ends' turns against the chord.
+        """The forces grow by the exact linear stiffness times the stretch, the twist, and the ends' turns against the
+        chord.
 
-        The rates are taken halfway through the last step, where a rigid turn of any size strains nothing (Belytschko and
-        Hsieh 1973; Radioss Theory Manual, 5.5). Offsets are arms that turn with their nodes. The volume stays constant in yield.
+        The rates are taken halfway through the last step, where a rigid turn of any size strains nothing (Belytschko
+        and
+        Hsieh 1973; Radioss Theory Manual, 5.5). Offsets are arms that turn with their nodes. The volume stays
+        constant in yield.
         """
         state, point, step = view(BeamState, pack, 0), view(self.law.SheetPoint, pack, size(BeamState)), clock.last_step
         rate = gather(nodes.translation.velocity, pack, 1) - gather(nodes.translation.velocity, pack, 0)
@@ -205,7 +208,8 @@ class Rod(Beam):
 def _yield(state: BeamState, point: Any, forces: Natural, strength: Lanes, slimming: Lanes) -> Natural:
     """A plastic hinge may form at each end, where (N/Np)^2 + (T/Tp)^2 + (My/Myp)^2 + (Mz/Mzp)^2 reaches one.
 
-    Cutting planes return the forces to each end's surface in turn (Ortiz and Simo 1986). The plastic work, spread over the
+    Cutting planes return the forces to each end's surface in turn (Ortiz and Simo 1986). The plastic work, spread
+    over the
     element's volume, gives its plastic strain.
     """
     limits = (strength + 1e-100) * state.capacity

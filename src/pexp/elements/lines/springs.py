@@ -17,7 +17,8 @@ from pexp.simd.tensors import Vector, apply, combine, cross, dot, unit
 
 
 class SpringState(ElementState):
-    """`is_live` is not one of the PROPERTIES: the step is estimated with springs that are linear, and at their stiffest.
+    """`is_live` is not one of the PROPERTIES: the step is estimated with springs that are linear, and at their
+    stiffest.
 
     A spring that is `relieved` of that share of its stiffness in the estimate has inertia against its own extension
     instead, which gives it the step `longest_step`.

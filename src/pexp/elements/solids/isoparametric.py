@@ -51,7 +51,9 @@ class _Station(State):
 
 
 class Isoparametric(Record):
-    """`slopes` is (points, corners, 3), flat. `moments` (points, 6) sums their squares over the corners' shares of mass.
+    """`slopes` is (points, corners, 3), flat.
+
+    `moments` (points, 6) sums their squares over the corners' shares of mass.
 
     With `mean_dilatation`, all points share one change of volume and one pressure.
     """
@@ -95,7 +97,10 @@ class Isoparametric(Record):
 
     @inlined
     def measure(self, pack: Pack, nodes: Nodes, work: Pack) -> tuple[Lanes, Lanes, Lanes]:
-        """Fill in the stations' geometry and velocity gradients. Returns the volume, its rate, and the least station's."""
+        """Fill in the stations' geometry and velocity gradients.
+
+        Returns the volume, its rate, and the least station's.
+        """
         origin, volume, growth, least = gather(nodes.position, pack, 0), lanes(0.0), lanes(0.0), lanes(1e300)
         for index in range(self.corners):
             corner = view(_Corner, work, index * size(_Corner))
@@ -135,7 +140,10 @@ class Isoparametric(Record):
 
     @inlined
     def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
-        """f = -sum(sigma b) over the points, on the geometry now. The mean dilatation is that of Nagtegaal, Parks and Rice (1974)."""
+        """f = -sum(sigma b) over the points, on the geometry now.
+
+        The mean dilatation is that of Nagtegaal, Parks and Rice (1974).
+        """
         state, matter, work = view(SolidState, pack, 0), self.matter, scratch_pack(pack, _ROOM)
         volume, growth, least = self.measure(pack, nodes, work)
         swelling, moduli = growth / volume, Moduli(lanes(0.0), lanes(0.0))

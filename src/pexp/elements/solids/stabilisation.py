@@ -86,7 +86,8 @@ class Physical(Record):
         """The stresses that vary over the element are kept along its own three axes, so they turn with it.
 
         A mode along one of its own axes is a pure bending, with no shear and in plane stress: E / (1 - nu^2), coupled
-        by nu to the other stretch that varies in the same direction. Along the third axis it is a twist. All is exact in
+        by nu to the other stretch that varies in the same direction. Along the third axis it is a twist. All is exact
+        in
         a box. The stresses take the centre's radial return, and stay within what a fully plastic section can carry.
         """
         x, step, (lame, shear) = setup.x, increment.time_step, response.moduli

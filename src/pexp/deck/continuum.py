@@ -1,0 +1,155 @@
+"""The entries of solids and of surface elements, read in bulk."""
+
+import numpy as np
+
+from pexp.arrays import Booleans, Floats, Integers
+from pexp.deck.cells import Piece, chosen_from
+from pexp.deck.grids import Grids
+from pexp.deck.properties import OFFSET_WORDS, Properties
+from pexp.deck.property import Property
+from pexp.deck.text.bulk import Table
+from pexp.deck.text.numbers import to_integer
+from pexp.model.geometry import area_vectors, corner_areas, in_chunks, volumes
+from pexp.model.mesh import SHAPES, Cells
+
+SOLIDS = {"CHEXA": "hexahedron", "CPENTA": "wedge", "CPYRA": "pyramid", "CPYRAM": "pyramid", "CTETRA": "tetrahedron"}
+SURFACES = dict.fromkeys(("CQUAD4", "CQUADR", "CSHEAR"), "quadrilateral") | dict.fromkeys(
+    ("CTRIA3", "CTRIAR"), "triangle"
+)
+
+
+def read_continuum(table: Table, ids: Integers, grids: Grids, properties: Properties) -> list[Piece]:
+    shape, part_ids = (SOLIDS | SURFACES)[table.name], table.ids("PID", ids)
+    nodes = _nodes(table, grids, range(SHAPES[shape].corners), np.ones(len(table), bool))
+    table.reject_surplus()
+    names = (
+        ("PSOLID", "PLSOLID")
+        if table.name in SOLIDS
+        else ("PSHEAR",)
+        if table.name == "CSHEAR"
+        else ("PSHELL", "PCOMP")
+    )
+    found, index = _properties_of(table, part_ids, properties, names)
+    if not table.sound.any():
+        return []
+    table.sound &= grids.placed[nodes].all(axis=1)
+    cells = Cells(nodes, shape, ids, part_ids)
+    return _solids(table, cells, grids) if table.name in SOLIDS else _surfaces(table, cells, grids, found, index)
+
+
+def _nodes(table: Table, grids: Grids, corners: range, wanted: Booleans) -> Integers:
+    nodes = np.zeros((len(table), len(corners)), np.int32)
+    for column, corner in enumerate(corners):
+        grid_ids = table.ids(2 + corner) if wanted.all() else table.integers(2 + corner, 0)
+        nodes[:, column], found = grids.index.find(grid_ids)
+        table.reject(~found & wanted, 2 + corner, "there is no grid {}. Define it, or correct the id.", grid_ids)
+    return nodes
+
+
+def _properties_of(
+    table: Table, part_ids: Integers, properties: Properties, names: tuple[str, ...]
+) -> tuple[list[Property | None], Integers]:
+    distinct, first, index = np.unique(part_ids, return_index=True, return_inverse=True)
+    found: list[Property | None] = [None] * len(distinct)
+    for place in np.flatnonzero(distinct > 0).tolist():
+        with table.entry(first[place]) as entry:
+            found[place] = properties.out_of(names, entry, int(distinct[place]))
+    table.sound &= np.array([each is not None for each in found])[index]
+    return found, index
+
+
+def _solids(table: Table, cells: Cells, grids: Grids) -> list[Piece]:
+    further, counts = range(2 + cells.nodes.shape[1], len(table.layout)), np.zeros(len(table), np.int8)
+    for place in further:
+        given = table.integers(place, 0) != 0
+        counts += given
+        if table.name != "CTETRA":
+            table.reject(given, place, "mid-side grids are not supported. Use linear elements.")
+    table.reject(
+        (counts > 0) & (counts < len(further)), further[0], "some mid-side grids are missing. Give all six, or none."
+    )
+    pieces = [_right_side_out(table, cells, grids, counts == 0)]
+    if (quadratic := (counts > 0) & table.sound).any():
+        nodes = np.hstack([cells.nodes, _nodes(table, grids, range(4, 10), quadratic)])
+        pieces.append(
+            _right_side_out(table, Cells(nodes, "quadratic_tetrahedron", cells.ids, cells.parts), grids, quadratic)
+        )
+    return pieces
+
+
+def _right_side_out(table: Table, cells: Cells, grids: Grids, chosen: Booleans) -> Piece:
+    fullness = in_chunks(lambda points: volumes(cells.shape, points), grids.coordinates, cells.nodes)
+    table.reject(
+        chosen & ~(abs(fullness) > 1e-9), None, "it has no volume, or is twisted. Check its grids, and their order."
+    )
+    inverted = np.flatnonzero((fullness < 0.0) & chosen & table.sound)
+    if len(inverted):
+        table.entry(inverted[0]).note(None, "it is numbered inside out, and was renumbered.", count=len(inverted))
+        cells.nodes[inverted] = cells.nodes[inverted][:, SHAPES[cells.shape].mirror]
+    return chosen_from(cells, chosen & table.sound)
+
+
+def _surfaces(
+    table: Table, cells: Cells, grids: Grids, properties: list[Property | None], index: Integers
+) -> list[Piece]:
+    nodes, pieces = cells.nodes, []
+    thickness, offset = _section(table, nodes.shape[1], properties, index)
+    shift = np.array([found.shift if found else 0.0 for found in properties])[index]
+    is_layered = np.array([bool(found and found.part.plies) for found in properties])[index]
+    for row in np.flatnonzero((table.reals("THETA", 0.0) != 0.0) & ~is_layered)[:1]:
+        table.entry(row).skip("the material is isotropic", "THETA")
+    kept = nodes != np.roll(nodes, 1, axis=1)
+    three = np.argsort(~kept, axis=1, kind="stable")[:, :3]
+    table.reject(~kept.all(axis=1) & (table.name == "CSHEAR"), None, "a shear panel needs four grids. Correct them.")
+    for name, corners in {"triangle": three, "quadrilateral": np.tile(np.arange(4), (len(table), 1))}.items():
+        chosen = kept.sum(axis=1) == 4 if name == "quadrilateral" else kept.sum(axis=1) < 4
+        if chosen.any():
+            own, mean = np.take_along_axis(nodes, corners, 1), np.take_along_axis(thickness, corners, 1).mean(axis=1)
+            convex = in_chunks(lambda points: corner_areas(points).min(axis=1) > 1e-9, grids.coordinates, own)
+            text = "it has no area, or an angle of 180 degrees or more. Check its grids, and their order."
+            table.reject(chosen & ~convex, None, text)
+            values = {
+                "thickness": mean,
+                "offset": shift + np.where(np.isinf(offset), np.copysign(mean / 2, offset), offset),
+            }
+            if is_layered.any():
+                values["fibre"] = _fibres(table, grids, own, np.flatnonzero(is_layered & chosen & table.sound))
+            pieces.append(chosen_from(Cells(own, name, cells.ids, cells.parts, values), chosen & table.sound, corners))
+    return pieces
+
+
+def _fibres(table: Table, grids: Grids, nodes: Integers, rows: Integers) -> Floats:
+    """The material direction in the element's frame: THETA from the first side, or the x axis of the system MCID."""
+    points, angles = grids.coordinates[nodes[rows]], np.radians(table.reals("THETA", 0.0)[rows])
+    directions, normals = points[:, 1] - points[:, 0], area_vectors(points)
+    normals /= np.linalg.norm(normals, axis=1)[:, None]
+    tangents = directions + (points[:, 2] - points[:, 3] if nodes.shape[1] == 4 else 0.0)
+    for place in np.flatnonzero(np.isfinite(table.reals("THETA", np.inf)[rows])).tolist():
+        with table.entry(rows[place]) as entry:
+            if to_integer(entry.text("THETA")) is not None:
+                axis = grids.system_at(entry, "THETA").directions(points[place].mean(axis=0)[None])[0, 0]
+                if abs(axis @ normals[place]) > 1.0 - 1e-6:
+                    entry.fail("THETA", "the system's x axis is normal to the element. Give another, or an angle.")
+                directions[place], angles[place] = axis, 0.0
+    angles += np.arctan2((np.cross(tangents, directions) * normals).sum(axis=1), (tangents * directions).sum(axis=1))
+    fibres = np.zeros((len(table), 2))
+    fibres[rows] = np.column_stack([np.cos(angles), np.sin(angles)])
+    return fibres
+
+
+def _section(table: Table, count: int, properties: list[Property | None], index: Integers) -> tuple[Floats, Floats]:
+    """The thickness at each corner, and the offset."""
+    defaults = [
+        (found.thickness, found.offset, found.part.kind == "shell") if found else (1, 0, 1) for found in properties
+    ]
+    nominal, offset, bends = np.array(defaults, float)[index].T
+    given = np.stack([table.reals(f"T{corner + 1}", np.nan) for corner in range(count)], axis=1)
+    flag = table.integers("TFLAG", 0)
+    table.reject((flag != 0) & (flag != 1), "TFLAG", "it is {}. Give 0, or 1 for relative thicknesses.", flag)
+    thickness = np.where(np.isnan(given), nominal[:, None], given * np.where(flag, nominal, 1.0)[:, None])
+    text = "the element has no thickness. Give T on its PSHELL, or positive corner thicknesses."
+    table.reject((thickness < 0.0).any(axis=1) | ~(thickness.sum(axis=1) > 1e-100), "T1", text)
+    own = table.reals("ZOFFS", np.nan, {word.encode(): value for word, value in OFFSET_WORDS.items()})
+    offset = np.where(np.isnan(own), offset, own)
+    table.reject((offset != 0.0) & (bends == 0), "ZOFFS", "only a shell can be offset. Give MID2 on its PSHELL.")
+    return thickness, offset

@@ -1,0 +1,27 @@
+"""What a property entry comes to."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pexp.arrays import Floats
+from pexp.model.parts import Part
+from pexp.model.sections import Section
+
+
+@dataclass
+class Property:
+    """A part, and the values that its elements take unless they have their own.
+
+    A laminate's middle lies `shift` above its reference plane. A beam has sections at `stations` from 0 to 1. A spring
+    has a `stiffness` and a `damping` in each freedom, and may have a `mass`.
+    """
+
+    part: Part
+    thickness: float = 0.0
+    offset: float = 0.0
+    shift: float = 0.0
+    stations: dict[float, Section] = field(default_factory=dict)
+    stiffness: Floats = field(default_factory=lambda: np.zeros(6))
+    damping: Floats = field(default_factory=lambda: np.zeros(6))
+    mass: float = 0.0

@@ -1,0 +1,164 @@
+"""The properties of springs, dampers, gaps and scalar masses, with the tables that make them nonlinear."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from pexp.deck.definitions import Definitions
+from pexp.deck.parameters import Parameters
+from pexp.deck.property import Property
+from pexp.deck.tables import TIME_TABLES, read_time_table
+from pexp.deck.text.bulk import Bulk
+from pexp.deck.text.entry import Entry, Field
+from pexp.model.parts import Curve, Part
+
+# The kind of part that each gives, and the fields that one property takes where an entry holds several.
+KINDS = {
+    "PELAS": "spring",
+    "PDAMP": "spring",
+    "PMASS": "mass",
+    "PBUSH": "bush",
+    "PBUSH1D": "strut",
+    "PVISC": "bush",
+    "PGAP": "gap",
+}
+REPEATS = {"PELAS": 4, "PDAMP": 2, "PMASS": 2, "PVISC": 4}
+_RULES = {"ELASTIC": 0, "ISO": 1, "DECOUP": 2, "KINE": 4, "UNLOAD": 5}
+
+
+class SpringProperties:
+    """`additions` has, by property id, the entries that add to one."""
+
+    def __init__(self, bulk: Bulk, parameters: Parameters) -> None:
+        self._parameters = parameters
+        self._tables = Definitions(bulk, "table", dict.fromkeys(TIME_TABLES, read_time_table))
+        self.additions: defaultdict[int, list[Entry]] = defaultdict(list)
+        for entry in bulk.entries("PELAST", "PBUSHT", "PSPRING"):
+            with entry:
+                self.additions[entry.id()].append(entry)
+
+    def read(self, entry: Entry) -> Property:
+        first = entry.filled(0)[0]
+        found = Property(Part(entry.id(first), KINDS[entry.name], 0))
+        match entry.name:
+            case "PELAS":
+                found.stiffness[0] = entry.real(first + 1, 0.0, least=0.0)
+                found.damping[0] = self.structural_damping(entry, first + 2) * found.stiffness[0]
+            case "PDAMP":
+                found.damping[0] = entry.real(first + 1, 0.0, least=0.0)
+            case "PMASS":
+                found.mass = entry.real(first + 1, 0.0, least=0.0)
+            case "PVISC":
+                found.damping[[0, 3]] = entry.real(first + 1, 0.0, least=0.0), entry.real(first + 2, 0.0, least=0.0)
+                found.part.kind = "bush" if found.damping[3] else "strut"
+            case "PBUSH":
+                self._bush(entry, found)
+            case "PBUSH1D":
+                self._strut(entry, found)
+            case "PGAP":
+                _gap(entry, found)
+        for addition in self.additions.get(found.part.id, ()):
+            allowed = {"PELAST": ("PELAS",), "PBUSHT": ("PBUSH",), "PSPRING": ("PELAS", "PBUSH", "PBUSH1D")}[
+                addition.name
+            ]
+            if entry.name not in allowed:
+                addition.fail(0, "this is the id of a {}. Give that of a {}.", entry.name, " or ".join(allowed))
+            (self._law if addition.name == "PSPRING" else self._elastic_tables)(addition, found)
+        return found
+
+    def structural_damping(self, entry: Entry, field: Field) -> float:
+        """As a factor on the stiffness."""
+        if not self._parameters["W4"]:
+            entry.skip("structural damping needs PARAM W4", field)
+            return 0.0
+        return float(entry.real(field, 0.0, least=0.0) / self._parameters["W4"])
+
+    def _bush(self, entry: Entry, found: Property) -> None:
+        factors = [0.0] * 6
+        for place in entry.groups(1, 8):
+            word, fields = entry.choice(place, ("K", "B", "GE", "RCV", "M")), range(place + 1, place + 7)
+            if word in ("K", "B"):
+                (found.stiffness if word == "K" else found.damping)[:] = [entry.real(k, 0.0, least=0.0) for k in fields]
+            elif word == "GE":
+                alone = not any(map(entry.text, fields[1:]))
+                factors = [self.structural_damping(entry, fields[0] if alone else k) for k in fields]
+            elif word == "M":
+                found.mass = entry.real(place + 1, 0.0, least=0.0)
+        found.damping += found.stiffness * factors
+
+    def _strut(self, entry: Entry, found: Property) -> None:
+        found.stiffness[0], found.damping[0], found.mass = (entry.real(name, 0.0, least=0.0) for name in "KCM")
+        for place in entry.groups(8, 8):
+            is_spring = entry.choice(place, ("SPRING", "DAMPER")) == "SPRING"
+            entry.choice(place + 1, ("TABLE",))
+            found.part.curves["force1" if is_spring else "dashpot1"] = self._tables.at(entry, place + 2)
+            if is_spring:
+                found.part.options["rule1"] = _RULES["ELASTIC"]
+            else:
+                found.damping[0] = 0.0
+
+    def _elastic_tables(self, entry: Entry, found: Property) -> None:
+        """Of PELAST and PBUSHT. Their other tables are against frequency."""
+        lines = [place for place in entry.groups(1, 8) if entry.text(place) == "KN"]
+        fields = [place + k for place in lines for k in range(1, 7)] if entry.name == "PBUSHT" else [3]
+        if set(entry.filled(1)) - {*fields, *lines}:
+            entry.note(None, "its tables against frequency are skipped: a transient does not use them.")
+        for freedom, field in enumerate(fields[:6], 1):
+            if entry.integer(field, 0):
+                found.part.options[f"rule{freedom}"] = _RULES["ELASTIC"]
+                found.part.curves[f"force{freedom}"] = self._tables.at(entry, field)
+
+    def _law(self, entry: Entry, found: Property) -> None:
+        part, named = found.part, entry.components("C") if entry.text("C") else np.arange(6) == 0
+        if part.kind != "bush" and named[1:].any():
+            entry.fail("C", "this spring has one freedom. Give 1.")
+        rule = entry.choice("RULE", list(_RULES), "ELASTIC")
+        for freedom in (1 + np.flatnonzero(named)).tolist():
+            if entry.text("TID") or rule != "ELASTIC":
+                part.options[f"rule{freedom}"] = _RULES[rule]
+                part.curves[f"force{freedom}"] = curve = self._tables.at(entry, "TID")
+                if rule in ("ISO", "DECOUP", "KINE") and not found.stiffness[freedom - 1] >= 0.999 * steepest(curve):
+                    entry.fail(
+                        "TID", "the spring unloads at its stiffness K. Give a K of {:g} or more.", steepest(curve)
+                    )
+            if rule in ("KINE", "UNLOAD"):
+                part.curves[f"second{freedom}"] = self._tables.at(entry, "TID2")
+            if entry.text("DAMPTID"):
+                part.curves[f"dashpot{freedom}"] = self._tables.at(entry, "DAMPTID")
+            if entry.real("DMIN", 0.0):
+                part.options[f"lowest{freedom}"] = -abs(entry.real("DMIN"))
+            if entry.real("DMAX", 0.0):
+                part.options[f"highest{freedom}"] = entry.positive("DMAX")
+
+
+def _gap(entry: Entry, found: Property) -> None:
+    closed, static = entry.positive("KA"), entry.real("MU1", 0.0, least=0.0)
+    found.stiffness[:3] = closed, *[entry.real("KT", static * closed, least=0.0) * bool(static)] * 2
+    if entry.real("KB", 0.0, least=0.0) > closed:
+        entry.fail("KB", "the gap is stiffer open than closed. Give less than KA.")
+    found.part.options = {
+        "opening": entry.real("U0", 0.0),
+        "preload": entry.real("F0", 0.0),
+        "open_stiffness": entry.real("KB", 0.0),
+    }
+    found.part.options |= {"static_friction": static, "kinetic_friction": entry.real("MU2", static, least=0.0)}
+    entry.skip("the implicit solver's settings", *entry.filled(8)[:1])
+
+
+def steepest(curve: Curve | None) -> float:
+    return float(abs(np.diff(curve.y) / np.diff(curve.x)).max(initial=0.0)) if curve else 0.0
+
+
+def freedom_values(found: Property, count: int) -> dict[str, float]:
+    """What the solver's spring takes for each of its freedoms."""
+    values, curves = {}, found.part.curves
+    for k, stiffness, damping in zip(range(1, count + 1), found.stiffness, found.damping, strict=False):
+        most = steepest(force := curves.get(f"force{k}"))
+        if force and found.part.options[f"rule{k}"] == _RULES["UNLOAD"]:
+            reach = np.union1d(abs(force.x), curves[f"second{k}"].x)
+            residual = np.interp(reach, curves[f"second{k}"].x, curves[f"second{k}"].y)
+            most /= max(1.0 - (residual[reach > 0] / reach[reach > 0]).max(), 0.01)
+        own = {"stiffness": stiffness, "damping": damping, "most_stiffness": max(stiffness, most)}
+        own["most_damping"] = damping + steepest(curves.get(f"dashpot{k}"))
+        values |= {f"freedom{k}.{name}": float(value) for name, value in own.items()}
+    return values
