@@ -6,6 +6,7 @@ holds beyond what it does for a model of 32 elements.
 """
 
 import argparse
+import functools
 import json
 import re
 import subprocess
@@ -17,6 +18,10 @@ from pathlib import Path
 
 import models
 import solid_problems
+
+
+def bricks(form: str) -> str:
+    return models.block(50).replace("BEGIN BULK", f"BEGIN BULK\nPARAM,HEXFORM,{form}")
 
 
 def shells(form: str, size: int = 300, bending: str = "1") -> str:
@@ -36,6 +41,7 @@ def in_triangles(text: str) -> str:
 
 MODELS: dict[str, Callable[[], str]] = {
     "block": lambda: models.block(50),
+    **{f"block-{form}": functools.partial(bricks, form) for form in ("UNIFORM", "FULL")},
     "plate": lambda: shells("PHYSICAL"),
     **{f"plate-{form}": lambda form=form: shells(form) for form in ("BT", "BWC", "UNIFORM", "FULL")},
     "triangles": lambda: in_triangles(shells("PHYSICAL", 200)),

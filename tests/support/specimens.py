@@ -49,9 +49,12 @@ class Specimen:
         return "-".join(filter(None, (self.shape, self.kind, self.formulation, self.law)))
 
 
+OF_TWO_GRIDS = ("beam", "rod", "spring", "bush", "strut", "gap")  # these have their own list of properties
+
+
 def _specimens():
     """Each formulation with one law and each law in each kind of part; validation takes all the other pairs."""
-    for entry in FORMULATIONS:
+    for entry in (entry for entry in FORMULATIONS if entry.kind not in OF_TWO_GRIDS + ("shear_panel",)):
         first_of_kind = next(other for other in FORMULATIONS if other.kind == entry.kind)
         for law in LAWS:
             specimen = Specimen(entry.shape, entry.kind, entry.name, law)

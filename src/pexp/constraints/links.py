@@ -285,7 +285,7 @@ def _correct(system: System, cluster: int, entries: Floats) -> None:
 
 @inlined
 def _set_targets(system: System, around: Surroundings, last_step: float, next_step: float) -> None:
-    """The rate that each equation would have with no impulse: prescribed as by `Drive`, or that of its own free mass."""
+    """Each equation's rate with no impulse: prescribed as by `Drive`, or that of its own free mass."""
     span, damping = 0.5 * (last_step + next_step), around.damping[0]
     for index in range(len(system.equations)):
         equation, memory, system.impulses[index] = system.equations[index], system.memory[index], 0.0

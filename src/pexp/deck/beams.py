@@ -12,7 +12,7 @@ from pexp.deck.properties import Properties
 from pexp.deck.property import Property
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry
-from pexp.deck.text.findings import Abandoned
+from pexp.deck.text.findings import Abandoned, Findings
 from pexp.deck.text.numbers import to_integer
 from pexp.model.mesh import Cells
 from pexp.model.sections import beam_values
@@ -88,3 +88,31 @@ def axes_along(entry: Entry, chord: Floats, vector: Floats | None) -> Floats:
         entry.fail("X1", "the orientation is along the element's axis. Give one across it.")
     y /= np.linalg.norm(y)
     return np.array([x, y, np.cross(x, y)])
+
+
+def hold_free_twist(cells: list[Cells], grids: Grids, joined: list[int], findings: Findings) -> None:
+    """For a static answer: hold the twist of grids that have only beams with no J, in line, as AUTOSPC would.
+
+    The `joined` nodes have rigid elements or equations, which may carry a torque.
+    """
+    stiff = np.zeros((len(grids), 3), bool)
+    stiff[joined], free = True, np.zeros(len(grids), bool)
+    for some in cells:
+        if some.shape != "beam":
+            stiff[some.nodes] = True
+            continue
+        chords, bends = np.diff(grids.coordinates[some.nodes], axis=1), some.values["bending_stiffness"].any(axis=1)
+        for nodes in some.nodes.T:
+            cosines = (grids.local_axes.of(nodes) * chords).sum(axis=2) / some.values["first_length"][:, None]
+            resists = (bends[:, None] & (abs(cosines) < 1.0 - 1e-9)) | (
+                some.values["torsion_stiffness"][:, None] > 1e-200
+            )
+            np.logical_or.at(stiff, nodes, resists)
+            free[nodes[bends]] = True
+    held = free[:, None] & ~stiff & ~grids.held[:, 3:]
+    if len(nodes := np.flatnonzero(held.any(axis=1))):
+        grids.held[:, 3:] |= held
+        findings.warnings.add(
+            f"Nothing resists the twist of grid {grids.index.ids[nodes[0]]} and {len(nodes) - 1} more, "
+            "so it is held. Give their beams a J."
+        )

@@ -66,6 +66,9 @@ class Sets:
             with entry:
                 self._members[entry.id()].append(entry)
 
+    def __len__(self) -> int:
+        return len(self._members)
+
     def __contains__(self, id: int) -> bool:
         return id in self._members
 

@@ -63,6 +63,14 @@ class Equations:
             with entry:
                 self.lasting += self._rod(entry) if entry.name == "RROD" else self._mean(entry)
 
+    def nodes(self) -> list[int]:
+        """Those of the lasting equations; and all, if there are others."""
+        return (
+            list(range(len(self._grids)))
+            if len(self.sets)
+            else [node for each in self.lasting for node, _ in each.terms]
+        )
+
     def select(self, referrer: Entry, field: Field, seen: set[int]) -> list[Equation]:
         equations: list[Equation] = []
         entries = [] if referrer.id(field) in seen else self.sets.at(referrer, field)

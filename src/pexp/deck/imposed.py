@@ -100,6 +100,8 @@ def read_spectra(bulk: Bulk, case: CaseControl, grids: Grids) -> list[Spectrum]:
             if highest <= lowest or count > _MOST_FREQUENCIES:
                 entry.fail("MAXFREQ", "give rising frequencies, in up to {} increments.", _MOST_FREQUENCIES)
             ratios = [entry.real(place, least=0.0) / 100 for place in entry.filled(8)]
+            if max(ratios, default=0.0) >= 1.0:
+                entry.fail(8, "give damping ratios below 100 percent.")
             ids = grids.index.ids[case.rows_of_set(entry, "NSID", grids.index)]
             entry.skip("the spectra come from the velocities, which need no filter", "FILTERF")
             spectra.append(

@@ -106,7 +106,7 @@ class Masses:
             self.equations.append(Equation(LINEAR, [(nodes[0], vectors[0]), (nodes[1], -vectors[1])], mass))
 
     def _place_grounded(self, elements: Elements) -> None:
-        """Where nothing but scalar springs acts on a node, and only in freedoms with mass, the others are held still."""
+        """Where nothing but scalar springs acts on a node, and only in freedoms with mass, the rest are held."""
         grids, used = self._grids, np.zeros((len(self._grids) * bool(self._grounded), 6), bool)
         for cells in elements.cells if self._grounded else ():
             if cells.shape != "scalar":

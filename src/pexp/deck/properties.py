@@ -155,7 +155,9 @@ class Properties(Definitions[Property]):
         if entry.name == "PSOLID":
             entry.choice("FCTN", ("SMECH",), "SMECH")
             entry.skip("the material is isotropic, and results are in the basic system", "CORDM", "STRESS")
-            entry.skip("PARAM HEXFORM chooses the integration", "IN", "ISOP")
+            entry.skip("ISOP and PARAM HEXFORM choose the integration", "IN")
+            if entry.text("ISOP") in ("FULL", "1") and not part.formulation:
+                part.formulation, part.options["standard"] = "FULL", 1
         if line and not any(entry.fields[line + 1 : line + 5]):
             line += 4
         self._choose_formulation(entry, part, line, _BRICK_NAMES)

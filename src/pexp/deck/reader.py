@@ -3,6 +3,7 @@
 import difflib
 from pathlib import Path
 
+from pexp.deck.beams import hold_free_twist
 from pexp.deck.case_control import CaseControl, Subcase
 from pexp.deck.constraints import Constraints
 from pexp.deck.contact import read_contact
@@ -65,6 +66,9 @@ def read_deck(
         TimeControls(bulk, parameters),
         quasi_static or parameters["AUTOQS"] or bool(case.commands["RESTARTREAD"]),
     )
+    if (quasi_static or parameters["AUTOQS"]) and any(cells.shape == "beam" for cells in elements.cells):
+        joined = [node for link in links for node in (link.leader, *link.followers)]
+        hold_free_twist(elements.cells, grids, joined + equations.nodes(), findings)
     constraints, loads = (
         Constraints(bulk, grids, elements, properties, rigid),
         Loads(bulk, grids, elements, rigid, masses),

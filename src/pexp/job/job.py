@@ -17,6 +17,7 @@ from pexp.output import log
 from pexp.output.console import Console
 from pexp.output.frames import remove_frames, write_mesh
 from pexp.output.recorder import Recorder
+from pexp.output.spectra import write_spectra
 from pexp.output.summary import summarize, write_summary
 from pexp.parallel.communicator import Communicator
 from pexp.partition.inspection import idle_freedoms
@@ -54,6 +55,7 @@ class Job:
             )
             self._held.callback(solver.assembly.close)
             solver.watchers = build_watchers(solver, subdomain.model)
+            spectra = subdomain.model.spectra
             del subdomain
             if start:
                 reporter.warn(*self._checkpoints.restore(solver, start))
@@ -81,6 +83,9 @@ class Job:
                 self._conclude(solver, "failed")
                 raise
             recorder.close()
+            if spectra and status == "finished":
+                files = self._options.file(".srs.csv"), self._options.file(".his.xml")
+                self._communicator.on_root(lambda: write_spectra(*files, spectra))
             stopwatch.lap("output")
             return self._conclude(solver, status)
 
@@ -103,7 +108,8 @@ class Job:
         if not options.check:
             self._checkpoints.drop_after(start)
         model = store_translation(self._model, options)
-        options.file(".summary.json").unlink(missing_ok=True)
+        for ending in (".summary.json", *[".srs.csv"] * (not options.check)):
+            options.file(ending).unlink(missing_ok=True)
         reporter.open(options.file(".out"), options.deck, model, resumes)
         self._held.callback(reporter.log.close)
         reporter.warnings += start.figures["warnings"] if start and resumes else []

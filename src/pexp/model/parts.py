@@ -67,6 +67,7 @@ class Part:
     - `linear_viscosity`, `quadratic_viscosity`: the coefficients of bulk viscosity;
     - `points`: the points through the thickness; `lobatto`: 1 for Lobatto's rule, 0 for Gauss's;
     - `bending_ratio` (12I/T^3), `shear_ratio` (TS/T), `mass_per_area`, `mass_per_length` (NSM);
+    - `standard`: a solid of several points has a pressure at each, unless its law would lock;
     - `averaged`: 1 for tetrahedra with nodal pressures, 0 for plain ones;
     - with `curves`, those of `PSTRAIN`, and of a spring's law or a gap.
     """

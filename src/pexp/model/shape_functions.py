@@ -14,7 +14,7 @@ _MIDDLES = ((0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3))
 
 
 class Rule(NamedTuple):
-    """`values` (points, corners) and `slopes` (points, corners, 3) of the shape functions, and the points' `weights`."""
+    """`values` (points, corners) and `slopes` (points, corners, 3) of the shape functions, and the `weights`."""
 
     weights: Floats
     values: Floats

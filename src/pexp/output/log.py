@@ -76,7 +76,8 @@ def describe_spring_mass(springs: SpringMass, mass: float) -> str:
         f"Springs act on {springs.grids} grids that have too little mass or rotary inertia, "
         f"above all grid {springs.worst}. "
     )
-    text += f"They were given the mass {springs.mass:.3g} ({springs.mass / (mass or springs.mass or 1.0):.2%} of the model's), and inertia as needed."
+    share = springs.mass / (mass or springs.mass or 1.0)
+    text += f"They were given the mass {springs.mass:.3g} ({share:.2%} of the model's), and inertia as needed."
     return text + f" They still cut the step to {springs.step:.2g} of what it would be: soften them." * (
         springs.step < 0.5
     )

@@ -139,6 +139,12 @@ class QuasiStatic:
             )
         ]
 
+    def _offset_share(self) -> float:
+        """The masses with an offset, which the estimate does not see, over those that it does."""
+        bodies = self._assembly.rigid.bodies if self._assembly.rigid else []
+        seen = self._assembly.body.survey.mass - sum(each.mass for each in bodies)
+        return sum(each.point_mass for each in bodies) / seen if seen > 0.0 else 0.0
+
     def _find_frequency(self, subcase: Subcase, first: float, last: float) -> float:
         """Under the subcase's loads; failing that, under a sideways weight; failing that, from a wave's crossing
         time.
@@ -170,7 +176,7 @@ class QuasiStatic:
             if found := frequency_under(
                 self._stepping.mesh_step.lanczos, body, accelerations, [*subcase.projections, anchor], stable
             ):
-                return min(found, highest)
+                return min(found / math.sqrt(1.0 + 4.0 * self._offset_share()), highest)
         extent = body.extent() or 1.0
         speeds = [
             part.length.mean / part.stable_step.mean

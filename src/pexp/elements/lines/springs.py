@@ -181,9 +181,9 @@ class Bush(Record):
     def prepare(self, pack: Pack, nodes: Nodes, measures: Measures) -> None:
         state, chord = view(BushState, pack, 0), gather(nodes.position, pack, 1) - gather(nodes.position, pack, 0)
         state.is_live, measures.length = 1.0, sqrt(dot(chord, chord))
-        arm = (
-            measures.length * max(state.share, 1.0 - state.share) + sqrt(dot(state.offset, state.offset))
-        ) * self.turns
+        arm = (measures.length * max(state.share, 1.0 - state.share) + sqrt(dot(state.offset, state.offset))) * (
+            1.0 if self.turns else 0.0
+        )
         for index in range(3):
             across = select(
                 (state.steering > 0.0) & (lanes(float(index)) == 0.0), sqrt(dot(state.offset, state.offset)), arm

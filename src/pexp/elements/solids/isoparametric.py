@@ -74,7 +74,7 @@ class Isoparametric(Record):
             moments = (
                 slopes[:, :, (0, 1, 2, 0, 1, 2)] * slopes[:, :, (0, 1, 2, 1, 2, 0)] / np.array(shares)[:, None]
             ).sum(axis=1)
-            is_mean = shape != "quadratic_tetrahedron" or matter.may_lock()
+            is_mean = not (shape == "quadratic_tetrahedron" or "standard" in setting.part.options) or matter.may_lock()
             return cls(matter, weights, slopes.ravel(), moments.ravel(), len(shares), int(is_mean))
 
         return build

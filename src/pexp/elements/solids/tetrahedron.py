@@ -78,7 +78,7 @@ class Tetrahedron(Record):
     def prepare(self, pack: Pack, nodes: Nodes, measures: Measures) -> None:
         state, (volume, _, moments) = view(TetrahedronState, pack, 0), _geometry(nodes, pack)
         self.matter.prepare(state, measures, volume, moments, 4.0)
-        state.is_averaged, measures.volume_scale = self.compliance > 0.0, 4.0 * volume * max(self.compliance, 1.0)
+        state.is_averaged, measures.volume_scale = self.compliance, 4.0 * volume * max(self.compliance, 1.0)
 
     @inlined
     def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:

@@ -1,0 +1,65 @@
+"""Run decks from other pre-processors, and print a table of their answers against the solvers' that came with them.
+
+    python scripts/real_decks.py FOLDER [NAME ...]
+
+FOLDER has an `expected.json` that lists the decks. They are other people's, and are not part of the project.
+"""
+
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import pexp
+from pexp.deck.reader import read_deck
+from pexp.model.storage import write_model
+
+# The references are linear. These decks deflect so far that their loads are scaled down, and the answers up again.
+LOAD_SCALES = {"composite_plate": 1e-5, "autodesk_tet10_beam": 0.1, "femap_wingbox": 0.01}
+
+
+def listed(folder):
+    return {deck["path"].split("/")[0]: deck for deck in json.loads((folder / "expected.json").read_text())}
+
+
+def answers(folder, name, output):
+    """Each reference, with pexp's value for it."""
+    deck, scale, runs = listed(folder)[name], LOAD_SCALES.get(name, 1.0), {}
+    for reference in deck.get("reference", ()):
+        subcase = None if "time" in reference else reference["subcase"]
+        if subcase not in runs:
+            model = read_deck(folder / deck["path"], subcase=subcase, quasi_static=subcase is not None)
+            model.controls.quasi_static = subcase is not None
+            for amplitude in model.amplitudes:
+                amplitude.y = scale * amplitude.y
+            write_model(model, output / f"run{subcase}")
+            runs[subcase] = model, pexp.run(output / f"run{subcase}.inp.xml")
+        model, results = runs[subcase]
+        row = np.searchsorted(results.grid_ids, [reference["grid"]])
+        axis = model.mesh.local_axes.of(row)[0, int(reference["component"][1]) - 1]
+        values = np.array([results.nodal("displacement", k)[row[0]] @ axis for k in range(len(results.times))]) / scale
+        if "largest value" in deck.get("note", ""):
+            yield reference, values.max()
+        else:
+            yield reference, np.interp(reference.get("time", np.inf), results.times, values)
+
+
+def main(folder, names):
+    print("| Deck | Subcase | Grid | Reference | pexp | Ratio |\n|---|---|---|---|---|---|")
+    for name in names or listed(folder):
+        with tempfile.TemporaryDirectory() as output:
+            for reference, value in answers(folder, name, Path(output)):
+                where = f"{reference['grid']} {reference['component']}" + (
+                    f" at {reference['time']:g}" if "time" in reference else ""
+                )
+                print(
+                    f"| {name} | {reference['subcase']} | {where} | {reference['value']:.4g} | {value:.4g} | "
+                    f"{value / reference['value']:.3f} |",
+                    flush=True,
+                )
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), sys.argv[2:])
