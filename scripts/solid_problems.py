@@ -1,5 +1,7 @@
 """Verification problems of bricks, as decks."""
 
+import numpy as np
+
 from meshing import Mesh, deck, entry, table
 from models import COPPER
 
@@ -36,3 +38,27 @@ def taylor_bar(core: int = 4, layers: int = 36) -> str:
     bulk += ["$ Two planes of symmetry, and the wall"]
     bulk += [entry("SPC1", 1, axis + 1, *mesh.at(**{name: 0})) for axis, name in enumerate("xyz")]
     return deck(case, bulk + mesh.entries(), 80e-6, 16)
+
+
+def taylor_bar_in_tetrahedra(order: int, size: float) -> tuple[str, np.ndarray]:
+    """The same quarter, meshed by gmsh. Also returns each element's four corners."""
+    import gmsh
+
+    gmsh.initialize(interruptible=False)
+    try:
+        gmsh.option.setNumber("General.Terminal", 0)
+        gmsh.model.occ.addCylinder(0, 0, 0, 0, 0, 32.4, 3.2, angle=np.pi / 2)
+        gmsh.model.occ.synchronize()
+        gmsh.option.setNumber("Mesh.MeshSizeMax", size)
+        gmsh.model.mesh.generate(3)
+        gmsh.model.mesh.setOrder(order)
+        ids, points, _ = gmsh.model.mesh.getNodes()
+        grids = gmsh.model.mesh.getElements(3)[2][0].astype(int).reshape(-1, 4 if order == 1 else 10)
+    finally:
+        gmsh.finalize()
+    grids, points = grids[:, [0, 1, 2, 3, 4, 5, 6, 7, 9, 8][: grids.shape[1]]], points.reshape(-1, 3)
+    bulk = [entry("PSOLID", 1, 1), *metal(1, *COPPER), entry("INITVEL", 1, "", 0.0, 0.0, -227000.0, "ALLGRID")]
+    bulk += [entry("SPC1", 1, axis + 1, *ids[abs(points[:, axis]) < 1e-7]) for axis in range(3)]
+    bulk += [entry("GRID", id, "", *point.round(10)) for id, point in zip(ids, points, strict=True)]
+    bulk += [entry("CTETRA", id, 1, *own) for id, own in enumerate(grids, 1)]
+    return deck(["SPC = 1", "IC = 1", "STRESS"], bulk, 80e-6, 4), grids[:, :4]

@@ -16,6 +16,7 @@ from support.specimens import (
     POISSON,
     YOUNG,
     every_specimen,
+    matrices,
     motion,
     rotates,
     simulate,
@@ -138,31 +139,6 @@ def test_rigid_rotation_strains_nothing(specimen):
     assert outcome.energy["internal"][-1] + outcome.energy["hourglass"][-1] < 1e-22 * YOUNG
     if rotates(specimen):
         assert outcome["rotation"] == pytest.approx(np.tile(axis * np.pi / 2, (len(nodes), 1)), abs=1e-12)
-
-
-def matrices(solver):
-    """M^-1/2 K M^-1/2 and M^-1/2 C M^-1/2, column by column, from the forces after a step at a unit velocity."""
-    body = solver.body
-    freedoms = [(each.freedoms, node) for each in body.integrators for node in range(each.freedoms.count)]
-    scales = np.repeat([np.sqrt(each.inverse_mass[node]) for each, node in freedoms], 3)
-    saved = [block.packs.slots.copy() for block in body.blocks]
-    for each, node in freedoms:
-        each.bias[node] *= 2.0**-24
-
-    def forces(column, time_step):
-        (each, node), axis = freedoms[column // 3], column % 3
-        body.drop_forces()
-        each.velocity[node, axis] = 1e-9 * scales[column]
-        for update in body.interior_updates:
-            update(0.0, time_step, 0.0)
-        each.velocity[node, axis] = 0.0
-        for block, slots in zip(body.blocks, saved, strict=True):
-            block.packs.slots[:] = slots
-        return 1e9 * scales * np.ravel([each.bias[node] - each.force[node, :3] for each, node in freedoms])
-
-    damping = np.array([forces(column, 0.0) for column in range(len(scales))])
-    both = np.array([forces(column, 2.0**-6) for column in range(len(scales))])
-    return (both - damping) * 2.0**6, damping
 
 
 @every_specimen
