@@ -141,11 +141,14 @@ def matrices(solver):
     saved = [block.packs.slots.copy() for block in body.blocks]
     for each, node in freedoms:
         each.bias[node] *= 2.0**-24
+    body.nodes.volumes.bias[:] = 0.0
 
     def forces(column, time_step):
         (each, node), axis = freedoms[column // 3], column % 3
         body.drop_forces()
         each.velocity[node, axis] = 1e-9 * scales[column]
+        if body.averages:
+            body.average_volumes(0.0, time_step)
         for update in body.interior_updates:
             update(0.0, time_step, 0.0)
         each.velocity[node, axis] = 0.0

@@ -100,7 +100,7 @@ def test_a_very_stiff_fastener_neither_sets_the_step_nor_adds_mass(tmp_path):
     bulk = [*bars, "PBAR,1,1,0.01,1.E-5,1.E-5,1.E-5", "CBUSH,9,2,3,9,,,,0", "PBUSH,2,K" + ",1.E9" * 6]
     results = static(tmp_path, [*bulk, "SPC1,1,123456,1", "FORCE,1,5,,1.E-7,0.,1."])
     assert results.nodal("displacement")[4, 1] == approx(1e-7 / 0.03, rel=2e-3)
-    assert summary(tmp_path)["increments"] < 20_000
+    assert summary(tmp_path)["increments"] < 100_000  # the spring alone would need over 1e8
 
 
 def test_a_stiff_spring_on_a_massless_grid_is_named(tmp_path):

@@ -61,7 +61,10 @@ def _beam(entry: Entry) -> Stations:
     entry.refuse(
         "The mass and the neutral axis lie on the beam's axis. Offset that, on the CBEAM.", *entry.filled(line + 8)
     )
-    return {x: (_checked(entry, Section(*row[:5], *factors)), row[5]) for x, row in _interpolated(entry, rows).items()}
+    return {
+        x: (_checked(entry, Section._make([*row[:5], *factors, 0.0, 0.0])), row[5])
+        for x, row in _interpolated(entry, rows).items()
+    }
 
 
 def _standard(entry: Entry) -> Stations:

@@ -101,7 +101,10 @@ def hold_free_twist(cells: list[Cells], grids: Grids, joined: list[int], finding
         if some.shape != "beam":
             stiff[some.nodes] = True
             continue
-        chords, bends = np.diff(grids.coordinates[some.nodes], axis=1), some.values["bending_stiffness"].any(axis=1)
+        chords, bends = (
+            np.diff(grids.coordinates[some.nodes], axis=1),
+            np.asarray(some.values["bending_stiffness"].any(axis=1)),
+        )
         for nodes in some.nodes.T:
             cosines = (grids.local_axes.of(nodes) * chords).sum(axis=2) / some.values["first_length"][:, None]
             resists = (bends[:, None] & (abs(cosines) < 1.0 - 1e-9)) | (

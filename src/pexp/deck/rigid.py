@@ -71,16 +71,15 @@ class RigidBodies:
         taken, groups = self.turns.copy(), []
         for link in links:
             joins = [
-                link.components.all() or (link.components[:3].all() and not taken[node]) for node in link.followers
+                bool(link.components.all() or (link.components[:3].all() and not taken[node]))
+                for node in link.followers
             ]
             for node, has_joined in zip(link.followers, joins, strict=True):
                 taken[node] |= has_joined
                 self.equations += [] if link.components.all() else link.ties(node, 3 * has_joined, self._grids)
             if any(joins):
                 groups.append(
-                    Members(
-                        link.entry, np.append(np.compress(joins, link.followers), link.leader), leaders=[link.leader]
-                    )
+                    Members(link.entry, np.append(np.array(link.followers)[joins], link.leader), leaders=[link.leader])
                 )
         return groups
 

@@ -36,7 +36,9 @@ def take_initial_conditions(
             grids.coordinates[members.nodes] - body.centre,
             (field[members.nodes] for field in given.values()),
         )
-        weights = _weights(members, np.hstack([moves, speeds, spins]).any(axis=1), deformable[members.nodes])
+        weights = _weights(
+            members, np.asarray(np.hstack([moves, speeds, spins]).any(axis=1)), deformable[members.nodes]
+        )
         body.displacement = _mean(moves, weights)
         arm, speed, spin = _mean(arms, weights), _mean(speeds, weights), _mean(spins, weights)
         turning = inertia_of(((arms - arm).T * weights) @ (arms - arm))

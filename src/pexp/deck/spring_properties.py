@@ -151,7 +151,7 @@ def steepest(curve: Curve | None) -> float:
 
 def freedom_values(found: Property, count: int) -> dict[str, float]:
     """What the solver's spring takes for each of its freedoms."""
-    values, curves = {}, found.part.curves
+    values, curves = dict[str, float](), found.part.curves
     for k, stiffness, damping in zip(range(1, count + 1), found.stiffness, found.damping, strict=False):
         most = steepest(force := curves.get(f"force{k}"))
         if force and found.part.options[f"rule{k}"] == _RULES["UNLOAD"]:

@@ -46,7 +46,9 @@ def relieve_stiff_springs(
         if chosen.any():
             masses = _MARGIN * (0.25 * step * step * stiffness + 0.5 * step * beta * stiffness)
             cells.values |= {"relieved": 1.0 * chosen, "longest_step": step * chosen}
-            equations += [each for row in np.flatnonzero(chosen) for each in _inertias(cells, row, masses[row], grids)]
+            equations += [
+                each for row in np.flatnonzero(chosen).tolist() for each in _inertias(cells, row, masses[row], grids)
+            ]
             count += int(chosen.sum())
     if count:
         findings.notes.add(

@@ -1,6 +1,7 @@
 """Links that share nodes or rigid bodies are solved together, by every rank that holds any of their nodes."""
 
 import dataclasses
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -41,7 +42,7 @@ def with_clusters(model: Model) -> Model:
     return dataclasses.replace(model, steps=steps)
 
 
-def holdings(model: Model, held: list[Integers], ranks: int) -> tuple[Integers, Integers]:
+def holdings(model: Model, held: Sequence[Integers], ranks: int) -> tuple[Integers, Integers]:
     """The nodes (n, 1) that ranks must hold for their clusters, and those ranks. `held` are each rank's nodes so far.
 
     Every rank advances the rigid bodies, so every rank holds a cluster that has one.

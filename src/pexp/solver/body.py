@@ -90,7 +90,8 @@ class Body:
         def lump(name: str) -> Floats:
             return self.lump([measured[name] for measured in measures])
 
-        given, size, self.spring_mass = model.point_masses, self.extent() or 1.0, None
+        given, size = model.point_masses, self.extent() or 1.0
+        self.spring_mass: SpringMass | None = None
         self.spring_masses = np.zeros(len(self.owned))
         masses, scales = [lump("mass"), lump("rotary_inertia")], [lump("force_scale"), lump("moment_scale")]
         self.point_inertia = [np.zeros(len(self.owned)), np.zeros(len(self.owned))]

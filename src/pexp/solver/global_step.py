@@ -16,6 +16,7 @@ from pexp.solver.body import Body
 from pexp.solver.lanczos import Lanczos, UnstressedBlock
 
 _ITERATIONS = 20
+_MOST_GAIN = 16.0  # over the smallest step of an element alone
 
 
 def _noise(keys: Integers) -> Floats:
@@ -59,7 +60,7 @@ class GlobalStep:
         product = (
             half
             * (half + beta)
-            / (max(half * eigenvalue, 1.0 if by_element else 1 / 16) if eigenvalue < math.inf else 1.0)
+            / (max(half * eigenvalue, 1.0 if by_element else _MOST_GAIN**-2) if eigenvalue < math.inf else 1.0)
         )
         step = 4.0 * product / (beta + math.sqrt(beta * beta + 4.0 * product))
         if self._welds:

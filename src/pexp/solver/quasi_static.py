@@ -37,7 +37,7 @@ class QuasiStatic:
 
     def at_rest(self, step: Step) -> Step:
         """The subcase with its prescribed motions standing still."""
-        still = {
+        still: dict[str, Any] = {
             name: [dataclasses.replace(m, values=0.0 * m.values, kind="velocity") for m in getattr(step, name)]
             for name in ("motions", "body_motions")
         }
@@ -46,7 +46,7 @@ class QuasiStatic:
             duration=step.duration or 1.0,
             links=dataclasses.replace(step.links, values=0.0 * step.links.values),
             **still,
-        )  # type: ignore[arg-type]
+        )
 
     def plan(self, index: int, time: float, subcase: Subcase, frequency: float | None) -> tuple[Step, list[Curve]]:
         """`subcase` is the one `at_rest`. Also sets the damping, to critical."""

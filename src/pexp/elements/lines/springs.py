@@ -1,7 +1,7 @@
 """Springs, dampers and gaps. They have no mass, so their steps come from their nodes', and are set once."""
 
 import math
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, cast
 
 from pexp.elements.element import ElementState, Measures, Setting, allowed_step
 from pexp.elements.lines.line import LineReport, Wrench, frame_along
@@ -282,14 +282,8 @@ class Gap(Record):
 
     Report = LineReport
     turns = False
-    wave_speed, sections, freedom, prepare, carried, report = (
-        Bush.wave_speed,
-        Bush.sections,
-        Bush.freedom,
-        Bush.prepare,
-        Bush.carried,
-        Bush.report,
-    )
+    wave_speed, sections, freedom = Bush.wave_speed, Bush.sections, cast(Any, Bush.freedom)
+    prepare, carried, report = Bush.prepare, Bush.carried, Bush.report
 
     @classmethod
     def build(cls, setting: Setting) -> Self:

@@ -102,11 +102,12 @@ class Isoparametric(Record):
         Returns the volume, its rate, and the least station's.
         """
         origin, volume, growth, least = gather(nodes.position, pack, 0), lanes(0.0), lanes(0.0), lanes(1e300)
+        drift = gather(nodes.translation.velocity, pack, 0)
         for index in range(self.corners):
             corner = view(_Corner, work, index * size(_Corner))
             corner.position, corner.velocity = (
                 gather(nodes.position, pack, index) - origin,
-                gather(nodes.translation.velocity, pack, index),
+                gather(nodes.translation.velocity, pack, index) - drift,
             )
         for point in range(len(self.weights)):
             tangents = rates = outer(self.slope(point, 0), 0.0 * origin)
@@ -136,7 +137,10 @@ class Isoparametric(Record):
         for point in range(len(self.weights)):
             highest += self.stiffness(work, point, moduli)[0]
         view(SolidState, pack, 0).mass = self.matter.density * volume
-        measures.length, measures.force_scale = sqrt(4.0 * volume * modulus / highest), sqrt(volume * modulus * highest)
+        measures.length, measures.force_scale = (
+            sqrt(4.0 * volume * modulus / highest),
+            0.5 * sqrt(volume * modulus * highest),
+        )
 
     @inlined
     def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
