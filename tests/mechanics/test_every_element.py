@@ -187,7 +187,8 @@ def test_step_is_stable_and_not_wasteful(specimen, seed, cells, poisson, aspect,
 
     assert load(solver.initial_step) < 1.0
     assert load(solver.body.survey.critical_elements[0].stable_step) < 1.0 + 1e-6
-    assert load(1.6 * solver.initial_step) > 1.0
+    is_capped = solver.initial_step > 3.7 * solver.body.survey.critical_elements[0].stable_step  # see docs/running.md
+    assert is_capped or load(1.6 * solver.initial_step) > 1.0
 
 
 @every_specimen

@@ -306,6 +306,7 @@ def _account(system: System, around: Surroundings, last_step: float, next_step: 
     """Hand back the velocities, add the links' forces to those on the nodes, and count work by the trapezoidal rule."""
     span = 0.5 * (last_step + next_step)
     per_span, share = (1.0 / span, 0.5 * last_step / span) if span > 0.0 else (0.0, 1.0)
+    per_span *= 1.0 + 0.5 * around.damping[0] * last_step  # by which damping lessens the kick of any force
     for index in range(len(system.equations)):
         equation, memory = system.equations[index], system.memory[index]
         rate, force, moved = equation.target, system.impulses[index] * per_span, 0.5 * last_step * memory.rate

@@ -123,7 +123,8 @@ class Tumble(NamedTuple):
             moment - context.damping[0] * before
         )
         spin, impulse = gather(freedoms.velocity, pack, 0), (1 - self.trial) * gather(context.impulses, pack, 0)
-        momentum, moment = momentum + impulse, moment + impulse * (1.0 / span if span > 0.0 else 0.0)
+        per_span = (1.0 + 0.5 * context.damping[0] * clock.last_step) / span if span > 0.0 else 0.0
+        momentum, moment = momentum + impulse, moment + impulse * per_span
         imposed, inertia = spin - apply(free, spin), state.inertia
         for _ in range(4):
             inertia = rotate(as_matrix(turned(orientation, spin, 0.5 * clock.next_step)), state.inertia)
@@ -144,5 +145,5 @@ class Tumble(NamedTuple):
         state.damping_energy, state.present_momentum = state.damping_energy + lost, now
         state.work += state.driven * (kinetic_energy - state.kinetic_energy + lost - given)
         state.momentum, state.spin, state.moment, state.drag = momentum, spin, moment, drag
-        state.kinetic_energy, state.reaction = kinetic_energy, needed * (1.0 / span if span > 0.0 else 0.0)
+        state.kinetic_energy, state.reaction = kinetic_energy, needed * per_span
         return lanes(math.inf)

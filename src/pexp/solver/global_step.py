@@ -16,7 +16,7 @@ from pexp.solver.body import Body
 from pexp.solver.lanczos import Lanczos, UnstressedBlock
 
 _ITERATIONS = 20
-_MOST_GAIN = 16.0  # over the smallest step of an element alone
+_MOST_GAIN = 4.0  # over the smallest step of an element alone
 
 
 def _noise(keys: Integers) -> Floats:

@@ -93,19 +93,19 @@ class Tetrahedron(Record):
         mobility, step = 4.0 / (state.mass * abs(volume)), clock.last_step
         gradient = product(transpose(_sides(nodes.translation.velocity, pack)), b) * (0.25 * mobility * state.mass)
         swelling, change = gradient.x.x + gradient.y.y + gradient.z.z, lanes(0.0)
+        own = _true_swelling(gradient, step)
         if self.compliance > 0.0 and step > 0.0:
             mean = lanes(0.0)
             for corner in range(4):
                 sums = gather(nodes.volumes.force, pack, corner) - gather_scalar(nodes.volumes.bias, pack, corner)
                 mean += sums.x / sums.y
-            own = _true_swelling(gradient, step)
             change = select(state.is_averaged > 0.0, (0.25 / _MAGNIFIED * self.compliance / step) * mean - own, 0.0) * (
                 1 / 3
             )
             gradient += full(add_to_diagonal(0.0 * moments, change))
         stress, _, response = matter.update(state, pack, size(TetrahedronState), gradient, volume, clock)
         lame, shear = response.moduli  # the work of the pressure is that on the element's own change of volume
-        halfway = trace(stress) - (0.5 * step) * (3.0 * lame + 2.0 * shear) * (swelling + 3.0 * change)
+        halfway = trace(stress) - (0.5 * step) * (3.0 * lame + 2.0 * shear) * (own + 3.0 * change)
         state.internal_energy -= step * volume * halfway * change
         transit = transit_time(response.moduli, moments, mobility)
         pressure, bulk_viscosity = viscous_pressure(
