@@ -136,14 +136,17 @@ def test_a_restart_with_a_new_subcase_is_the_same_as_one_run(whole, tmp_path):
 
 
 def test_rtime_picks_a_checkpoint_within_a_subcase(tmp_path):
-    first = pexp.run(write(tmp_path, staged(FIRST, "4"), "first.nas"))
+    first = pexp.run(write(tmp_path, staged(FIRST, "4", ["PARAM,HEXFORM,UNIFORM"]), "first.nas"))
     again = "RESTARTREAD first.rst.xml\nTSTEPNL=7\nSPC=1\nLOAD=2"
-    restarted = run(tmp_path, staged(again, more=["TSTEPNL,7,1,0.25,,,,0.5"]))
+    restarted = run(tmp_path, staged(again, more=["PARAM,HEXFORM,UNIFORM", "TSTEPNL,7,1,0.25,,,,0.5"]))
     assert restarted.times.tolist() == [0.5, 0.75]
     assert restarted.nodal("velocity", 0) == pytest.approx(first.nodal("velocity", 2), abs=1e-9)
     assert np.median(abs(restarted.nodal("displacement") - first.nodal("displacement", 3))) < 1e-3  # debris scatters
     assert abs(restarted.energy["error"]).max() < 0.02
-    assert "0.25, 0.5, 0.75, 1" in problems(tmp_path, staged(again, more=["TSTEPNL,7,1,0.25,,,,0.6"]))[0]
+    assert (
+        "0.25, 0.5, 0.75, 1"
+        in problems(tmp_path, staged(again, more=["PARAM,HEXFORM,UNIFORM", "TSTEPNL,7,1,0.25,,,,0.6"]))[0]
+    )
     assert "has changed" in problems(tmp_path, staged(again, more=["TSTEPNL,7,1,0.25"]).replace(",20.,", ",21.,"))[0]
 
 

@@ -54,12 +54,21 @@ def bar(more):
     return mesh, [*part(1), "MATS1,1,,,20.,,,1.", held(1, mesh.at(x=0)), *more(mesh.at(x=10))]
 
 
-def test_plastic_loading_does_not_overshoot_and_a_second_subcase_unloads(tmp_path):
-    """The true stress is F (1 + e) / A at constant volume."""
+@pytest.mark.parametrize("form", ["UNIFORM", "PHYSICAL"])
+def test_plastic_loading_does_not_overshoot_and_a_second_subcase_unloads(form, tmp_path):
+    """The true stress is F (1 + e) / A at constant volume.
+
+    The loaded end yields first, and a PHYSICAL brick there keeps a slight taper: that bar is held to its mean.
+    """
     mesh, bulk = bar(lambda end: [entry("FORCE", 2, grid, "", 0.3, 1.0) for grid in end])
-    results = run(tmp_path, static(mesh, bulk, "SPC=1\nSUBCASE 1\nLOAD=2\nSUBCASE 2"), quasi_static=True)
+    results = run(
+        tmp_path,
+        static(mesh, [*bulk, f"PARAM,HEXFORM,{form}"], "SPC=1\nSUBCASE 1\nLOAD=2\nSUBCASE 2"),
+        quasi_static=True,
+    )
     plastic = 0.2 / (20 - 1.2)
-    assert results.element("plastic_strain") == approx(plastic, rel=0.01)
+    strains = results.element("plastic_strain")
+    assert (strains if form == "UNIFORM" else strains.mean()) == approx(plastic, rel=0.01)
     assert abs(results.element("stress")).max() < 2e-3
     assert [subcase["settled"] for subcase in summary(tmp_path)["quasi_static"]] == [True, True]
 
