@@ -58,7 +58,8 @@ def bar(more):
 def test_plastic_loading_does_not_overshoot_and_a_second_subcase_unloads(form, tmp_path):
     """The true stress is F (1 + e) / A at constant volume.
 
-    The loaded end yields first, and a PHYSICAL brick there keeps a slight taper: that bar is held to its mean.
+    The loaded end yields first, and a PHYSICAL brick there keeps a slight taper and a lateral stress.
+    That bar is held to its mean strain and its axial stress.
     """
     mesh, bulk = bar(lambda end: [entry("FORCE", 2, grid, "", 0.3, 1.0) for grid in end])
     results = run(
@@ -69,7 +70,7 @@ def test_plastic_loading_does_not_overshoot_and_a_second_subcase_unloads(form, t
     plastic = 0.2 / (20 - 1.2)
     strains = results.element("plastic_strain")
     assert (strains if form == "UNIFORM" else strains.mean()) == approx(plastic, rel=0.01)
-    assert abs(results.element("stress")).max() < 2e-3
+    assert abs(results.element("stress")[:, : 6 if form == "UNIFORM" else 1]).max() < 2e-3
     assert [subcase["settled"] for subcase in summary(tmp_path)["quasi_static"]] == [True, True]
 
 
