@@ -17,7 +17,7 @@ from pexp.deck.reader import read_deck
 from pexp.model.storage import write_model
 
 # The references are linear. These decks deflect so far that their loads are scaled down, and the answers up again.
-LOAD_SCALES = {"composite_plate": 1e-5, "autodesk_tet10_beam": 0.1, "femap_wingbox": 1e-4}
+LOAD_SCALES = {"composite_plate": 1e-5, "autodesk_tet10_beam": 0.1, "femap_wingbox": 2e-3}
 
 
 def listed(folder):

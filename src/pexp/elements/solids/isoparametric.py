@@ -32,6 +32,7 @@ from pexp.simd.tensors import (
     transpose,
 )
 
+_OF_TEN_NODES = 0.75  # with one pressure alone, nothing would keep a point of the tetrahedron from collapsing
 _ROOM = 270  # slots, for ten corners and eight stations
 _ZERO = Symmetric(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
 
@@ -55,7 +56,7 @@ class Isoparametric(Record):
 
     `moments` (points, 6) sums their squares over the corners' shares of mass.
 
-    With `mean_dilatation`, all points share one change of volume and one pressure.
+    Each point takes the share `mean_dilatation` of its change of volume, and of its pressure, from the element's mean.
     """
 
     matter: Matter
@@ -63,7 +64,7 @@ class Isoparametric(Record):
     slopes: Floats
     moments: Floats
     corners: int
-    mean_dilatation: int
+    mean_dilatation: float
 
     Report = SolidReport
 
@@ -75,7 +76,14 @@ class Isoparametric(Record):
                 slopes[:, :, (0, 1, 2, 0, 1, 2)] * slopes[:, :, (0, 1, 2, 1, 2, 0)] / np.array(shares)[:, None]
             ).sum(axis=1)
             is_mean = not (shape == "quadratic_tetrahedron" or "standard" in setting.part.options) or matter.may_lock()
-            return cls(matter, weights, slopes.ravel(), moments.ravel(), len(shares), int(is_mean))
+            return cls(
+                matter,
+                weights,
+                slopes.ravel(),
+                moments.ravel(),
+                len(shares),
+                is_mean * (_OF_TEN_NODES if len(shares) == 10 else 1.0),
+            )
 
         return build
 
@@ -155,10 +163,11 @@ class Isoparametric(Record):
         for point in range(len(self.weights)):
             station = self.station(work, point)
             gradient = station.gradient
-            if self.mean_dilatation:
+            if self.mean_dilatation > 0.0:
                 gradient += full(
                     add_to_diagonal(
-                        lanes(0.0) * _ZERO, (swelling - gradient.x.x - gradient.y.y - gradient.z.z) * (1 / 3)
+                        lanes(0.0) * _ZERO,
+                        (swelling - gradient.x.x - gradient.y.y - gradient.z.z) * (self.mean_dilatation / 3),
                     )
                 )
             first = size(SolidState) + point * matter.slots()
