@@ -80,6 +80,7 @@ class Tetrahedron(Record):
     def prepare(self, pack: Pack, nodes: Nodes, measures: Measures) -> None:
         state, (volume, _, moments) = view(TetrahedronState, pack, 0), _geometry(nodes, pack)
         self.matter.prepare(state, measures, volume, moments, 4.0)
+        measures.force_scale *= 0.5  # a node has six times as many of these as of bricks
         state.is_averaged, measures.volume_scale = self.compliance, 4.0 * volume * max(self.compliance, 1.0)
 
     @inlined
