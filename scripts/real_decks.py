@@ -1,12 +1,12 @@
 """Run decks from other pre-processors, and print a table of their answers against the solvers' that came with them.
 
-    python scripts/real_decks.py FOLDER [NAME ...]
+    python scripts/real_decks.py FOLDER [NAME ...] [--refine TIMES]
 
 FOLDER has an `expected.json` that lists the decks. They are other people's, and are not part of the project.
 """
 
+import argparse
 import json
-import sys
 import tempfile
 from pathlib import Path
 
@@ -15,6 +15,7 @@ import numpy as np
 import pexp
 from pexp.deck.reader import read_deck
 from pexp.model.storage import write_model
+from refinement import refine
 
 # The references are linear. These decks deflect so far that their loads are scaled down, and the answers up again.
 LOAD_SCALES = {"composite_plate": 1e-5, "autodesk_tet10_beam": 0.1, "femap_wingbox": 2e-3}
@@ -35,7 +36,7 @@ def _clamp_and_damp(model, path):
     model.controls.quasi_static, model.controls.mass_damping = False, 550.0
 
 
-def answers(folder, name, output):
+def answers(folder, name, output, refinements=0):
     """Each reference, with pexp's value for it."""
     deck, scale, runs = listed(folder)[name], LOAD_SCALES.get(name, 1.0), {}
     for reference in deck.get("reference", ()):
@@ -49,6 +50,8 @@ def answers(folder, name, output):
                 model.steps[0].frame_interval /= 20
             for amplitude in model.amplitudes:
                 amplitude.y = scale * amplitude.y
+            for _ in range(refinements):
+                refine(model)
             write_model(model, output / f"run{subcase}")
             runs[subcase] = model, pexp.run(output / f"run{subcase}.inp.xml")
         model, results = runs[subcase]
@@ -61,11 +64,11 @@ def answers(folder, name, output):
             yield reference, np.interp(reference.get("time", np.inf), results.times, values)
 
 
-def main(folder, names):
+def main(folder, names, refinements):
     print("| Deck | Subcase | Grid | Reference | pexp | Ratio |\n|---|---|---|---|---|---|")
     for name in names or listed(folder):
         with tempfile.TemporaryDirectory() as output:
-            for reference, value in answers(folder, name, Path(output)):
+            for reference, value in answers(folder, name, Path(output), refinements):
                 where = f"{reference['grid']} {reference['component']}" + (
                     f" at {reference['time']:g}" if "time" in reference else ""
                 )
@@ -77,4 +80,9 @@ def main(folder, names):
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), sys.argv[2:])
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("names", nargs="*")
+    parser.add_argument("--refine", type=int, default=0, help="how often to halve the elements")
+    options = parser.parse_args()
+    main(options.folder, options.names, options.refine)

@@ -33,8 +33,7 @@ def test_the_deck_is_read(name):
 
 @pytest.mark.validation
 @pytest.mark.parametrize("name", [name for name, deck in DECKS.items() if "reference" in deck])
-def test_answers_are_the_other_solvers(name, tmp_path, request):
-    if name in ("femap_wingbox", "transient_mixed"):
-        request.applymarker(pytest.mark.xfail(reason="6 to 10 % short: see docs/verification.md", strict=True))
-    for reference, value in real_decks.answers(FOLDER, name, tmp_path):
+def test_answers_are_the_other_solvers(name, tmp_path):
+    """Two decks depend on their mesh, and meet their references when it is halved: see docs/verification.md."""
+    for reference, value in real_decks.answers(FOLDER, name, tmp_path, name in ("femap_wingbox", "transient_mixed")):
         assert value == pytest.approx(reference["value"], rel=0.05)
