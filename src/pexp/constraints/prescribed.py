@@ -4,16 +4,14 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from pexp.arrays import Booleans, Floats, Integers
+from pexp.arrays import COLUMNS, ROWS, Booleans, Floats, Integers
 from pexp.constraints.drive import Drive, DriveContext, DriveState, Term
 from pexp.constraints.support import Support, SupportState
-from pexp.loads.amplitudes import MOTION_KINDS
 from pexp.model.mesh import LocalAxes
-from pexp.model.steps import Step
+from pexp.model.steps import MOTION_KINDS, Step
 from pexp.simd.block import Block, update
 
 _FREE, _HELD = -2, -1  # a freedom's condition is one of these, or an index into MOTION_KINDS
-_ROWS, _COLUMNS = (0, 1, 2, 0, 1, 2), (0, 1, 2, 1, 2, 0)  # of the components of a symmetric tensor
 
 
 class Prescribed:
@@ -121,4 +119,4 @@ def _terms(
 
 def _projector(axes: Floats, chosen: Booleans) -> Floats:
     """The sum of e e^T over each node's chosen axes, as a symmetric tensor."""
-    return (axes[:, :, _ROWS] * axes[:, :, _COLUMNS] * chosen[:, :, None]).sum(axis=1)
+    return (axes[:, :, ROWS] * axes[:, :, COLUMNS] * chosen[:, :, None]).sum(axis=1)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from pexp.arrays import COLUMNS, ROWS
 from pexp.deck.case_control import CaseControl
-from pexp.deck.definitions import Definitions
 from pexp.deck.elements import Elements
 from pexp.deck.grids import Grids
 from pexp.deck.properties import Properties
-from pexp.deck.tables import TIME_TABLES, read_time_table
+from pexp.deck.tables import time_tables
 from pexp.deck.text.bulk import Bulk
 from pexp.model.faces import faces_of
 from pexp.model.geometry import area_vectors
@@ -65,11 +65,11 @@ def read_absorbing_faces(bulk: Bulk, grids: Grids, elements: Elements, propertie
             / len(nodes)
         )
     nodes = np.flatnonzero(tensors.any(axis=(1, 2))).astype(np.int32)
-    return Dashpots(nodes, tensors[nodes][:, (0, 1, 2, 0, 1, 2), (0, 1, 2, 1, 2, 0)])
+    return Dashpots(nodes, tensors[nodes][:, ROWS, COLUMNS])
 
 
 def read_prestrains(bulk: Bulk, elements: Elements) -> None:
-    tables = Definitions(bulk, "table", dict.fromkeys(TIME_TABLES, read_time_table))
+    tables = time_tables(bulk)
     for entry in bulk.entries("PSTRAIN"):
         with entry:
             part = elements.part_at(entry, "PID")

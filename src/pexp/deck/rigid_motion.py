@@ -11,10 +11,9 @@ from pexp.deck.grids import Grids
 from pexp.deck.rigid import Members, RigidBodies
 from pexp.model.inertia import inertia_of
 from pexp.model.links import LINEAR
-from pexp.model.steps import InitialCondition, Motion, Step, Supports
+from pexp.model.steps import MOTION_KINDS, InitialCondition, Motion, Step, Supports
 
 _QUANTITIES = ("displacement", "velocity", "angular_velocity")
-_MOTION_KINDS = ("displacement", "velocity", "acceleration")
 
 
 def take_initial_conditions(
@@ -85,7 +84,7 @@ def take_constraints(step: Step, rigid: RigidBodies, grids: Grids, constant: Cal
         for node, component, value in zip(
             *(column[taken].tolist() for column in (motion.nodes, motion.components, motion.values)), strict=True
         ):
-            earlier, *function = found.get((node, component), (0.0, motion.amplitude, _MOTION_KINDS.index(motion.kind)))
+            earlier, *function = found.get((node, component), (0.0, motion.amplitude, MOTION_KINDS.index(motion.kind)))
             if function[0] != motion.amplitude:
                 rigid.members[rigid.body_of[node]].entry.report(
                     None, "grid {} has two motions in one freedom. Add them up in one table.", grids.index.ids[node]

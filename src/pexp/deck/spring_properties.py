@@ -4,13 +4,12 @@ from collections import defaultdict
 
 import numpy as np
 
-from pexp.deck.definitions import Definitions
 from pexp.deck.parameters import Parameters
 from pexp.deck.property import Property
-from pexp.deck.tables import TIME_TABLES, read_time_table
+from pexp.deck.tables import time_tables
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry, Field
-from pexp.model.parts import Curve, Part
+from pexp.model.parts import DECOUPLED, ELASTIC, ISOTROPIC, KINEMATIC, UNLOADING, Curve, Part
 
 # The kind of part that each gives, and the fields that one property takes where an entry holds several.
 KINDS = {
@@ -23,7 +22,7 @@ KINDS = {
     "PGAP": "gap",
 }
 REPEATS = {"PELAS": 4, "PDAMP": 2, "PMASS": 2, "PVISC": 4}
-_RULES = {"ELASTIC": 0, "ISO": 1, "DECOUP": 2, "KINE": 4, "UNLOAD": 5}
+_RULES = {"ELASTIC": ELASTIC, "ISO": ISOTROPIC, "DECOUP": DECOUPLED, "KINE": KINEMATIC, "UNLOAD": UNLOADING}
 
 
 class SpringProperties:
@@ -31,7 +30,7 @@ class SpringProperties:
 
     def __init__(self, bulk: Bulk, parameters: Parameters) -> None:
         self._parameters = parameters
-        self._tables = Definitions(bulk, "table", dict.fromkeys(TIME_TABLES, read_time_table))
+        self._tables = time_tables(bulk)
         self.additions: defaultdict[int, list[Entry]] = defaultdict(list)
         for entry in bulk.entries("PELAST", "PBUSHT", "PSPRING"):
             with entry:

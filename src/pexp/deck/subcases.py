@@ -6,13 +6,13 @@ import numpy as np
 
 from pexp.deck.case_control import Subcase
 from pexp.deck.constraints import Constraints, Value
-from pexp.deck.definitions import Definitions, Sets
+from pexp.deck.definitions import Sets
 from pexp.deck.equations import Equations, as_links
 from pexp.deck.grids import Grids
 from pexp.deck.loads import Loads, LoadSet
 from pexp.deck.rigid import RigidBodies
 from pexp.deck.rigid_motion import take_constraints
-from pexp.deck.tables import TIME_TABLES, read_time_table
+from pexp.deck.tables import time_tables
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry, Field
 from pexp.deck.text.numbers import to_integer
@@ -45,7 +45,7 @@ class Steps:
         self._equations, self._rigid, self._grids, self._delays = equations, rigid, grids, Sets(bulk, "DELAY", "DELAY")
         self._constraints, self._loads = constraints, loads
         self._times, self._is_gentle = times, is_gentle
-        self._tables = Definitions(bulk, "time table", dict.fromkeys(TIME_TABLES, read_time_table))
+        self._tables = time_tables(bulk)
         self._dynamic, self._sequences = (
             Sets(bulk, "dynamic load", "DLOAD", "TLOAD1", "TLOAD2"),
             Sets(bulk, "LSEQ", "LSEQ"),

@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from pexp.deck.definitions import Definitions
+from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry
 from pexp.model.parts import Curve
 
-TIME_TABLES = ("TABLED1", "TABLED2", "TABLED3", "TABLED4")
+_TIME_TABLES = ("TABLED1", "TABLED2", "TABLED3", "TABLED4")
 _FIRST_POINT = 8
 _SAMPLES = 4001
 
@@ -29,7 +31,11 @@ def read_curve(entry: Entry) -> Curve:
     return Curve(*np.array(points).T.copy())
 
 
-def read_time_table(entry: Entry) -> Curve:
+def time_tables(bulk: Bulk) -> Definitions[Curve]:
+    return Definitions(bulk, "time table", dict.fromkeys(_TIME_TABLES, _read_time_table))
+
+
+def _read_time_table(entry: Entry) -> Curve:
     if entry.name == "TABLED4":
         return _polynomial(entry)
     curve = read_curve(entry)

@@ -4,12 +4,11 @@ import numpy as np
 
 from pexp.arrays import Floats
 from pexp.model.parts import Curve
+from pexp.model.steps import MOTION_KINDS
 from pexp.simd.curve import Polyline
 from pexp.simd.kernels import Kernel
 from pexp.simd.lanes import lane, lanes
 from pexp.simd.table import Table, record, tabulate
-
-MOTION_KINDS = ("displacement", "velocity", "acceleration")
 
 
 @Kernel

@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 
 from pexp.arrays import Floats
 
+# The rules of a spring.
+LINEAR, ELASTIC, ISOTROPIC, DECOUPLED, KINEMATIC, UNLOADING = -1, 0, 1, 2, 4, 5
+
 
 @dataclass
 class Curve:

@@ -12,6 +12,8 @@ from pexp.model.links import Links
 from pexp.model.rigid import BodyMotion
 from pexp.model.rows import ItemRows, NodeRows
 
+MOTION_KINDS = ("displacement", "velocity", "acceleration")
+
 
 @dataclass
 class NodalLoad(ItemRows):

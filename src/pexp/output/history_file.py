@@ -3,7 +3,6 @@
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 from lxml import etree
 
 from pexp.arrays import Floats
@@ -63,11 +62,3 @@ class HistoryFile:
             file.seek(self.length)
             file.write(tail)
             file.truncate()
-
-
-def read_samples(path: Path) -> tuple[list[Channel], Floats, Floats]:
-    """The channels, the times and the values of the file that this run has just written."""
-    root = etree.parse(path, etree.XMLParser(resolve_entities=False, no_network=True, huge_tree=True)).getroot()
-    channels = [Channel(*(each.get(name, "") for name in Channel._fields)) for each in root.iter("channel")]
-    rows = np.array([[each.get("time"), *(each.text or "").split()] for each in root.iter("sample")], float)
-    return channels, rows[:, 0], rows[:, 1:]

@@ -7,7 +7,7 @@ import numpy as np
 from pexp.arrays import Floats
 from pexp.files import replacing
 from pexp.model.requests import XYZ, Spectrum
-from pexp.output.history_file import read_samples
+from pexp.post.histories import read_histories
 
 FORMAT_VERSION = 1
 
@@ -28,13 +28,13 @@ def peak_accelerations(times: Floats, velocities: Floats, frequencies: Floats, r
 
 
 def write_spectra(path: Path, histories: Path, spectra: list[Spectrum]) -> None:
-    channels, times, values = read_samples(histories)
-    columns = {(each.of, each.component): k for k, each in enumerate(channels) if each[:2] == ("velocity", "grid")}
+    channels = read_histories(histories)
     lines = [f"# format_version {FORMAT_VERSION}", "grid,damping_percent,frequency,x,y,z"]
     for spectrum in spectra:
-        velocities = values[:, [columns[str(id), name] for id in spectrum.ids.tolist() for name in XYZ]]
+        velocities = np.column_stack([channels[f"grid {id} velocity {name}"] for id in spectrum.ids for name in XYZ])
         for ratio in spectrum.damping_ratios:
-            peaks = peak_accelerations(times, velocities, np.array(spectrum.frequencies), ratio) / spectrum.gravity
+            peaks = peak_accelerations(channels["time"], velocities, np.array(spectrum.frequencies), ratio)
+            peaks /= spectrum.gravity
             for id, rows in zip(
                 spectrum.ids.tolist(), peaks.reshape(len(peaks), -1, 3).swapaxes(0, 1).tolist(), strict=True
             ):

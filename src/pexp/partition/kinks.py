@@ -4,10 +4,11 @@ import dataclasses
 
 import numpy as np
 
+from pexp.arrays import COLUMNS, ROWS
 from pexp.model.geometry import area_vectors, in_chunks
 from pexp.model.mesh import Mesh
 
-_ROWS, _COLUMNS, _WEIGHTS = (0, 1, 2, 0, 1, 2), (0, 1, 2, 1, 2, 0), (1, 1, 1, 2, 2, 2)
+_WEIGHTS = (1, 1, 1, 2, 2, 2)
 
 
 def with_kinks(mesh: Mesh) -> Mesh:
@@ -18,7 +19,7 @@ def with_kinks(mesh: Mesh) -> Mesh:
     corners = [(k, corner) for k, cells in enumerate(surfaces) for corner in cells.nodes.T]
     counts = sum(np.bincount(corner, minlength=len(mesh.grid_ids)) for _, corner in corners)
     cosines = [np.zeros(len(normal)) for normal in normals]
-    for row, column, weight in zip(_ROWS, _COLUMNS, _WEIGHTS, strict=True) if surfaces else ():
+    for row, column, weight in zip(ROWS, COLUMNS, _WEIGHTS, strict=True) if surfaces else ():
         products = [normal[:, row] * normal[:, column] for normal in normals]
         means = sum(np.bincount(corner, products[k], len(mesh.grid_ids)) for k, corner in corners) / np.maximum(
             counts, 1

@@ -6,8 +6,8 @@ import numpy as np
 
 from pexp.arrays import Floats, Integers
 from pexp.constraints.links import EQUATION, MEMORY, PORT, TERM, Surroundings, System, enforce
-from pexp.loads.amplitudes import MOTION_KINDS
 from pexp.model.links import LINEAR, ROD, Links
+from pexp.model.steps import MOTION_KINDS
 from pexp.simd.totals import adder
 from pexp.solver.body import Body
 from pexp.solver.energy import EnergyBalance

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pexp.arrays import Floats, Integers
+from pexp.arrays import COLUMNS, ROWS, Floats, Integers
 from pexp.model.requests import ELEMENT_RESULTS, NODAL_RESULTS, TENSOR, History
 from pexp.solver.readings import ElementReader, NodalReader
 from pexp.solver.solver import Solver
@@ -40,5 +40,5 @@ class Probe:
                 values = (axes * values[:, None]).sum(axis=2)
             elif self._names == TENSOR:
                 half = (axes[:, None] * values[:, None, _SQUARE]).sum(axis=3)
-                values = (half[:, :, None] * axes).sum(axis=3)[:, (0, 1, 2, 0, 1, 2), (0, 1, 2, 1, 2, 0)]
+                values = (half[:, :, None] * axes).sum(axis=3)[:, ROWS, COLUMNS]
         return values[:, self._components]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pexp.arrays import Floats, Integers
+from pexp.arrays import COLUMNS, ROWS, Floats, Integers
 from pexp.constraints.drive import DriveContext
 from pexp.constraints.prescribed import Prescribed
 from pexp.constraints.rigid import (
@@ -32,7 +32,6 @@ from pexp.solver.body import Body
 from pexp.solver.energy import EnergyBalance
 from pexp.solver.integrator import Integrator
 
-_ROWS, _COLUMNS = (0, 1, 2, 0, 1, 2), (0, 1, 2, 1, 2, 0)
 _LARGEST_TRAVEL = 0.02  # in element sizes, where no element sets the step
 _LARGEST_LOOSE_TURN = 0.1  # of a rigid element, which has only the mass of its grids
 
@@ -80,7 +79,7 @@ class RigidBodies:
         members.write("turns", body.turns_rigidly[members.labels].astype(float))
         self._add_resultants = members.bind(context)
         self.tumbling = Block([Tumble(0)], {"": TumbleState}, np.arange(count)[:, None], np.arange(count), count)
-        self.tumbling.write("inertia", inertia[:, _ROWS, _COLUMNS])
+        self.tumbling.write("inertia", inertia[:, ROWS, COLUMNS])
         self._try_spins = update.bind(self.tumbling.packs, tabulate([Tumble(1)]), context)
         self._corrections = self.tumbling.bind(context)
         self._corrections += [update.bind(members.packs, tabulate([Follower()] * count), context)] * bool(len(members))

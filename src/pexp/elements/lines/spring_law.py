@@ -4,14 +4,12 @@ from typing import ClassVar
 
 import numpy as np
 
-from pexp.model.parts import Curve, Part
+from pexp.model.parts import DECOUPLED, ISOTROPIC, KINEMATIC, LINEAR, UNLOADING, Curve, Part
 from pexp.simd.curve import Polyline
 from pexp.simd.kernels import inlined
 from pexp.simd.lanes import Lanes, Mask, lanes, select
 from pexp.simd.methods import Record
 from pexp.simd.state import State
-
-LINEAR, ELASTIC, ISOTROPIC, DECOUPLED, KINEMATIC, UNLOADING = -1, 0, 1, 2, 4, 5
 
 
 class Freedom(State):

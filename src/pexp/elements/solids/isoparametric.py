@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pexp.arrays import Floats
+from pexp.arrays import COLUMNS, ROWS, Floats
 from pexp.elements.element import Measures, Setting, allowed_step, set_stable_step
 from pexp.elements.solids.point import Matter, SolidReport, SolidState, highest_eigenvalue, viscous_pressure
 from pexp.materials.law import Moduli
@@ -72,9 +72,7 @@ class Isoparametric(Record):
     def builder(cls, shape: str) -> Callable[[Setting], "Isoparametric"]:
         def build(setting: Setting) -> Isoparametric:
             matter, (weights, _, slopes), shares = Matter.build(setting), rule_of(shape), SHAPES[shape].mass_shares()
-            moments = (
-                slopes[:, :, (0, 1, 2, 0, 1, 2)] * slopes[:, :, (0, 1, 2, 1, 2, 0)] / np.array(shares)[:, None]
-            ).sum(axis=1)
+            moments = (slopes[:, :, ROWS] * slopes[:, :, COLUMNS] / np.array(shares)[:, None]).sum(axis=1)
             is_mean = not (shape == "quadratic_tetrahedron" or "standard" in setting.part.options) or matter.may_lock()
             return cls(
                 matter,
