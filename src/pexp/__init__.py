@@ -3,14 +3,18 @@
 The names in `__all__` are the public interface. Every module under `pexp` is private, and may change.
 """
 
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
+from typing import Any
+
+from numpy.typing import ArrayLike, NDArray
 
 from pexp.errors import DeckError, SolutionError
 from pexp.post.results import Results
 
 __version__ = "0.1.0"
-__all__ = ["DeckError", "Results", "SolutionError", "run"]
+__all__ = ["DeckError", "Results", "SolutionError", "drive_material", "run"]
 
 
 def run(
@@ -37,3 +41,23 @@ def run(
     options = Options(Path(deck), folder, False, duration, subcase, quasi_static, resume, overwrite)
     Job(options, world(), Console()).execute()
     return Results(options.file(".vtkhdf"))
+
+
+def drive_material(
+    deck: str | PathLike[str],
+    path: Mapping[str, ArrayLike] | ArrayLike,
+    *,
+    material: int | None = None,
+    times: ArrayLike | None = None,
+    temperatures: ArrayLike | None = None,
+) -> dict[str, NDArray[Any]]:
+    """Take one point of a material along a path, from rest, with the kernel that elements use and no mesh.
+
+    `deck` is a file, or the text of a material's entries; `material` is the id, if it has several. `path` gives
+    logarithmic strains by component, out of xx yy zz xy yz zx, and leaves the others free of stress: `{"xx": strains}`
+    is a tensile test. Or it is an array (points, 3, 3) of deformation gradients. By default points are one unit of
+    time apart. Returns `time`, `strain`, `stress`, `plastic_strain`, `failure_index`, `damage` and `cracks`, at each.
+    """
+    from pexp.job.material_path import drive, material_in
+
+    return drive(material_in(deck, material), path, times, temperatures)

@@ -7,14 +7,12 @@ from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
 from pexp.model.model import Controls
-from pexp.model.parts import Curve
+from pexp.model.parts import PLASTIC_LAWS, Curve
 from pexp.model.steps import Gravity, InitialCondition, NodalLoad
 from support.meshes import FILLINGS, distorted, lattice, shares_of_face
+from support.samples import DENSITY, POISSON, YOUNG, material
 from support.specimens import (
     CONSTANT,
-    DENSITY,
-    POISSON,
-    YOUNG,
     every_specimen,
     matrices,
     motion,
@@ -211,7 +209,7 @@ def test_energy_and_momentum_balance_in_a_large_deformation(specimen):
 
     assert abs(outcome.energy["error"]).max() < 0.005
     assert outcome.energy["internal"].max() > 0.3 * outcome.energy["kinetic"][0]
-    assert (outcome["plastic_strain"].max() > 0.005) == (specimen.law != "elastic")
+    assert (outcome["plastic_strain"].max() > 0.005) == (material(specimen.law).law in PLASTIC_LAWS)
     body = outcome.solver.body
     momentum = body.integrators[0].mass(np.argsort(body.node_rows)) @ outcome.frames["velocity"]
     assert abs(momentum - momentum[0]).max() < 1e-11 * body.survey.mass

@@ -6,9 +6,8 @@ import numpy as np
 import pytest
 
 from pexp.elements.catalogue import FORMULATIONS, entry_for
-from pexp.materials.catalogue import LAWS
 from pexp.model.model import Model
-from pexp.model.parts import Curve, Material, Part
+from pexp.model.parts import ORIENTED_LAWS, Curve, Part, Ply
 from pexp.model.requests import ELEMENT_RESULTS, NODAL_RESULTS
 from pexp.model.steps import Motion, Step, Supports
 from pexp.parallel.communicator import alone
@@ -16,21 +15,9 @@ from pexp.partition.subdomains import Partition
 from pexp.solver.readings import ElementReader, NodalReader
 from pexp.solver.solver import Sample, Solver
 from pexp.solver.stopwatch import Stopwatch
+from support.samples import SAMPLES, material
 
-YOUNG, POISSON, DENSITY, YIELD = 1000.0, 0.3, 2.0, 10.0
 CONSTANT = Curve(np.zeros(1), np.ones(1))
-
-# One material for each law, with the elastic constants above. A law that is missing here fails every test.
-SAMPLES = {
-    "elastic": ({}, {}),
-    "von_mises": ({"yield_stress": YIELD, "hardening": 50.0}, {}),
-    "von_mises_tabulated": ({}, {"yield_stress": Curve(np.array([0, 0.01, 0.1]), np.array([YIELD, 12.0, 15.0]))}),
-}
-
-
-def material(law, density=DENSITY, **constants):
-    own, curves = SAMPLES[law]
-    return Material(1, law, density, {"young": YOUNG, "poisson": POISSON} | own | constants, curves)
 
 
 @dataclass(frozen=True)
@@ -42,8 +29,13 @@ class Specimen:
 
     def model(self, mesh, step, options=None, constants=None, **more):
         part = Part(1, self.kind, 1, self.formulation, options or {})
-        fields = [*NODAL_RESULTS, *ELEMENT_RESULTS]
-        return Model(mesh, [material(self.law, **constants or {})], [part], [step], fields=fields, **more)
+        fields, own = [*NODAL_RESULTS, *ELEMENT_RESULTS], material(self.law, **constants or {})
+        part.progressive = own.progressive
+        part.plies = [Ply(1, 1.0, 20.0)] * (own.law == "anisotropic" and self.kind in ("shell", "membrane"))
+        for cells in mesh.cells if own.law in ORIENTED_LAWS else ():
+            directions = {"fibre": [0.6, 0.8], "axes": [0.6, 0.8, 0, -0.8, 0.6, 0, 0, 0, 1]}
+            cells.values |= {name: np.tile(values, (len(cells.ids), 1)) for name, values in directions.items()}
+        return Model(mesh, [own], [part], [step], fields=fields, **more)
 
     def __str__(self):
         return "-".join(filter(None, (self.shape, self.kind, self.formulation, self.law)))
@@ -53,16 +45,20 @@ OF_TWO_GRIDS = ("beam", "rod", "spring", "bush", "strut", "gap")  # these have t
 
 
 def _specimens():
-    """Each formulation with one law and each law in each kind of part; validation takes all the other pairs."""
+    """Each formulation with one law, and some others; validation takes each law in every kind of part, and
+    those that any formulation treats apart in every one.
+    """
     for entry in (entry for entry in FORMULATIONS if entry.kind not in OF_TWO_GRIDS + ("shear_panel",)):
-        first_of_kind = next(other for other in FORMULATIONS if other.kind == entry.kind)
-        for law in LAWS:
+        is_first = entry is next(other for other in FORMULATIONS if other.kind == entry.kind)
+        for law in SAMPLES if is_first else ("elastic", "von_mises", "polynomial"):
             specimen = Specimen(entry.shape, entry.kind, entry.name, law)
-            quick = law == "von_mises" or entry is first_of_kind
+            quick = law == "von_mises" or (is_first and (law == "elastic" or (entry.kind, law) in _QUICK))
             marks = [pytest.mark.xdist_group(str(specimen))] + ([] if quick else [pytest.mark.validation])
             yield pytest.param(specimen, id=str(specimen), marks=marks)
 
 
+_QUICK = {("solid", law) for law in ("polynomial", "crushable_foam", "anisotropic")}
+_QUICK |= {("shell", law) for law in ("polynomial", "brittle", "failing", "hill")}
 SPECIMENS = list(_specimens())
 every_specimen = pytest.mark.parametrize("specimen", SPECIMENS)
 

@@ -45,11 +45,15 @@ class CaseControl:
         name = command.name = {"SOL": "SOLUTION", "TSTEP": "TSTEPNL"}.get(command.name, command.name)
         if name == "PARAM" and command.text(0) == "RESTARTWRITE":  # in the case control it belongs to its subcase
             name, command.fields = "RESTARTWRITE", command.fields[1:]
+        if name == "TEMPERATURE":
+            uses = {"LOAD": "TEMPLOAD", "BOTH": "TEMPLOAD", "INIT": "TEMPINIT", "MAT": "TEMPMAT", "MATE": "TEMPMAT"}
+            name = uses.get(command.text(1)[:4]) or command.choice(1, ("INITIAL", "LOAD", "MATERIAL", "BOTH"))
+            command.fields[1:] = []
         if name == "SUBCASE":
             if any(subcase.id == command.id() for subcase in self.subcases):
                 command.fail(0, "there is already such a subcase. Give each its own number.")
             self.subcases.append(Subcase(command.id()))
-        elif name in (*SELECTIONS, "LABEL"):
+        elif name in (*SELECTIONS, "LABEL", "TEMPLOAD", "TEMPINIT", "TEMPMAT"):
             first = (self.subcases or [self._shared])[-1].selections.setdefault(name, command)
             if name != "LABEL" and (first.fields != command.fields or len(command) > 1):
                 command.fail(None, "a subcase takes only one set of this kind. Combine the sets in the bulk data.")

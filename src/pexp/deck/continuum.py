@@ -5,11 +5,11 @@ import numpy as np
 from pexp.arrays import Booleans, Floats, Integers
 from pexp.deck.cells import Piece, chosen_from
 from pexp.deck.grids import Grids
-from pexp.deck.properties import OFFSET_WORDS, Properties
+from pexp.deck.orientations import fibres, plane_axes, solid_axes
+from pexp.deck.properties import LAMINATES, OFFSET_WORDS, Properties
 from pexp.deck.property import Property
 from pexp.deck.text.bulk import Table
-from pexp.deck.text.numbers import to_integer
-from pexp.model.geometry import area_vectors, corner_areas, in_chunks, volumes
+from pexp.model.geometry import corner_areas, in_chunks, volumes
 from pexp.model.mesh import SHAPES, Cells
 
 SOLIDS = {"CHEXA": "hexahedron", "CPENTA": "wedge", "CPYRA": "pyramid", "CPYRAM": "pyramid", "CTETRA": "tetrahedron"}
@@ -27,13 +27,15 @@ def read_continuum(table: Table, ids: Integers, grids: Grids, properties: Proper
         if table.name in SOLIDS
         else ("PSHEAR",)
         if table.name == "CSHEAR"
-        else ("PSHELL", "PCOMP")
+        else ("PSHELL", *LAMINATES)
     )
     found, index = _properties_of(table, part_ids, properties, names)
     if not table.sound.any():
         return []
     table.sound &= grids.placed[nodes].all(axis=1)
     cells = Cells(nodes, shape, ids, part_ids)
+    if table.name in SOLIDS and any(each and each.is_oriented for each in found):
+        cells.values["axes"] = solid_axes(grids, nodes, found, index)
     return _solids(table, cells, grids) if table.name in SOLIDS else _surfaces(table, cells, grids, found, index)
 
 
@@ -72,7 +74,9 @@ def _solids(table: Table, cells: Cells, grids: Grids) -> list[Piece]:
     if (quadratic := (counts > 0) & table.sound).any():
         nodes = np.hstack([cells.nodes, _nodes(table, grids, range(4, 10), quadratic)])
         pieces.append(
-            _right_side_out(table, Cells(nodes, "quadratic_tetrahedron", cells.ids, cells.parts), grids, quadratic)
+            _right_side_out(
+                table, Cells(nodes, "quadratic_tetrahedron", cells.ids, cells.parts, cells.values), grids, quadratic
+            )
         )
     return pieces
 
@@ -95,8 +99,8 @@ def _surfaces(
     nodes, pieces = cells.nodes, []
     thickness, offset = _section(table, nodes.shape[1], properties, index)
     shift = np.array([found.shift if found else 0.0 for found in properties])[index]
-    is_layered = np.array([bool(found and found.part.plies) for found in properties])[index]
-    for row in np.flatnonzero((table.reals("THETA", 0.0) != 0.0) & ~is_layered)[:1]:
+    is_oriented = np.array([bool(found and found.is_oriented) for found in properties])[index]
+    for row in np.flatnonzero((table.reals("THETA", 0.0) != 0.0) & ~is_oriented)[:1]:
         table.entry(row).skip("the material is isotropic", "THETA")
     kept = nodes != np.roll(nodes, 1, axis=1)
     three = np.argsort(~kept, axis=1, kind="stable")[:, :3]
@@ -112,29 +116,13 @@ def _surfaces(
                 "thickness": mean,
                 "offset": shift + np.where(np.isinf(offset), np.copysign(mean / 2, offset), offset),
             }
-            if is_layered.any():
-                values["fibre"] = _fibres(table, grids, own, np.flatnonzero(is_layered & chosen & table.sound))
+            if is_oriented.any():
+                rows = np.flatnonzero(is_oriented & chosen & table.sound)
+                values["fibre"] = fibres(table, grids, own, rows, properties, index)
+                if any(found and found.part.kind == "plane_strain" for found in properties):
+                    values["axes"] = plane_axes(values["fibre"])
             pieces.append(chosen_from(Cells(own, name, cells.ids, cells.parts, values), chosen & table.sound, corners))
     return pieces
-
-
-def _fibres(table: Table, grids: Grids, nodes: Integers, rows: Integers) -> Floats:
-    """The material direction in the element's frame: THETA from the first side, or the x axis of the system MCID."""
-    points, angles = grids.coordinates[nodes[rows]], np.radians(table.reals("THETA", 0.0)[rows])
-    directions, normals = points[:, 1] - points[:, 0], area_vectors(points)
-    normals /= np.linalg.norm(normals, axis=1)[:, None]
-    tangents = directions + (points[:, 2] - points[:, 3] if nodes.shape[1] == 4 else 0.0)
-    for place in np.flatnonzero(np.isfinite(table.reals("THETA", np.inf)[rows])).tolist():
-        with table.entry(rows[place]) as entry:
-            if to_integer(entry.text("THETA")) is not None:
-                axis = grids.system_at(entry, "THETA").directions(points[place].mean(axis=0)[None])[0, 0]
-                if abs(axis @ normals[place]) > 1.0 - 1e-6:
-                    entry.fail("THETA", "the system's x axis is normal to the element. Give another, or an angle.")
-                directions[place], angles[place] = axis, 0.0
-    angles += np.arctan2((np.cross(tangents, directions) * normals).sum(axis=1), (tangents * directions).sum(axis=1))
-    fibres = np.zeros((len(table), 2))
-    fibres[rows] = np.column_stack([np.cos(angles), np.sin(angles)])
-    return fibres
 
 
 def _section(table: Table, count: int, properties: list[Property | None], index: Integers) -> tuple[Floats, Floats]:

@@ -66,6 +66,9 @@ class Sets:
             with entry:
                 self._members[entry.id()].append(entry)
 
+    def add(self, id: int, entry: Entry) -> None:
+        self._members[id].append(entry)
+
     def __len__(self) -> int:
         return len(self._members)
 

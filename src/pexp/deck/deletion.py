@@ -6,10 +6,11 @@ import numpy as np
 
 from pexp.deck.case_control import CaseControl
 from pexp.deck.elements import Elements
+from pexp.deck.layups import can_fail
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry
 from pexp.deck.text.numbers import to_integer
-from pexp.model.parts import Deletion, Part
+from pexp.model.parts import PLASTIC_LAWS, Deletion, Material, Part
 
 _CRITERIA = {
     "NEGVOLUME": "inversion",
@@ -17,18 +18,22 @@ _CRITERIA = {
     "EQPS": "plastic_strain",
     "PRINSTRAIN": "principal_strain",
     "THINNING": "thickness_ratio",
+    "PPFA": "damage",
+    "BRITTLE": "damage",
 }
+# These take no value. The last two are the shares of an element that must have failed.
+_FIXED = {"NEGVOLUME": 1.0, "PPFA": 1.0, "BRITTLE": 0.5}
 
 
-def read_deletion(case: CaseControl, bulk: Bulk, elements: Elements, laws: dict[int, str]) -> None:
-    """Gives the parts their `deletion`. `laws` are those of the materials, by id."""
+def read_deletion(case: CaseControl, bulk: Bulk, elements: Elements, materials: dict[int, Material]) -> None:
+    """Gives the parts their `deletion`."""
     for entry in (*case.commands["DELETION"], *bulk.entries("DELETION")):
         with entry:
             if entry.text(0) and to_integer(entry.text(0)) is None:  # the form that names no part
                 entry.fields.insert(0, "")
             criterion = entry.choice("TYPE", list(_CRITERIA))
             parts = [elements.part_at(entry, "PID")] if entry.text("PID") else list(elements.parts.values())
-            objections = [_objection(part, criterion, laws.get(part.material, "")) for part in parts]
+            objections = [_objection(part, criterion, materials) for part in parts]
             if objections and all(objections):
                 entry.fail("TYPE", "{} cannot act on a part that is {}. Choose another.", criterion, objections[0])
             for part in (part for part, objection in zip(parts, objections, strict=True) if not objection):
@@ -44,18 +49,23 @@ def read_deletion(case: CaseControl, bulk: Bulk, elements: Elements, laws: dict[
                 entry.warn("PID", "the part has no DELETION, so this never stops the run.")
 
 
-def _objection(part: Part, criterion: str, law: str) -> str:
+def _objection(part: Part, criterion: str, materials: dict[int, Material]) -> str:
     if part.rigid:
         return "rigid"
-    if not law:
+    if part.material not in materials:
         return "a spring"
-    if criterion == "EQPS" and law in ("elastic", "anisotropic_sheet"):
+    if criterion == "EQPS" and materials[part.material].law not in PLASTIC_LAWS:
         return "elastic"
+    if criterion == "BRITTLE" and materials[part.material].law != "brittle":
+        return "no MATB"
+    if criterion == "PPFA" and not can_fail(part, materials):
+        return "without a criterion of failure"
     return "no shell or membrane" if criterion == "THINNING" and part.kind not in ("shell", "membrane") else ""
 
 
 def _add_criterion(entry: Entry, part: Part, criterion: str) -> None:
-    value = 1.0 if criterion == "NEGVOLUME" else entry.positive("VALUE")
+    value = _FIXED.get(criterion) or entry.positive("VALUE")
+    part.progressive |= criterion == "PPFA"
     if criterion == "THINNING" and value >= 1.0:
         entry.fail("VALUE", "it is {:g}. Give the share of the thickness that is left, below 1.", value)
     ramp = entry.integer("NUMDEL", 10, least=0) or 1

@@ -26,6 +26,10 @@ def _not_negative(entry: Entry) -> float:
     return entry.real(1, least=0.0)
 
 
+def _switch(entry: Entry) -> bool:
+    return entry.choice(1, ("ON", "OFF", "YES", "NO", "1", "0")) in ("ON", "YES", "1")
+
+
 # Each parameter's reader, and its default.
 PARAMETERS: dict[str, tuple[Callable[[Entry], Any], Any]] = {
     "WTMASS": (lambda entry: entry.positive(1), 1.0),
@@ -49,7 +53,8 @@ PARAMETERS: dict[str, tuple[Callable[[Entry], Any], Any]] = {
     "DTSTOP": (_not_negative, Controls.collapse_ratio),
     "DEFWARN": (_not_negative, Controls.warning_speed),
     "DEFSTOP": (_not_negative, Controls.cutoff_speed),
-    "AUTOQS": (lambda entry: entry.choice(1, ("ON", "OFF", "YES", "NO", "1", "0")) in ("ON", "YES", "1"), False),
+    "AUTOQS": (_switch, False),
+    "NLCOMPPLYFAIL": (_switch, False),
     "RESTARTWRITE": (lambda entry: entry.integer(1), 1),
     "CHKWALL": (_not_negative, Controls.checkpoint_seconds),
 }
@@ -120,6 +125,6 @@ def _in_words(bulk: Bulk, entry: Entry, number: int) -> Entry:
     words = re.findall(r"[^\s,]+", bulk.raw_text(number)[:72])
     if len(words) > 2 and (len(words[1]) <= 8 or words[1][:8] not in PARAMETERS):
         entry.fields[:] = words[1:3]
-    elif found := re.fullmatch(r"(AUTOMASSS?CALE|AMSPERCENT|RESTARTWRITE)(.+)", words[-1]):
+    elif found := re.fullmatch(r"(AUTOMASSS?CALE|AMSPERCENT|RESTARTWRITE|NLCOMPPLYFAIL)(.+)", words[-1]):
         entry.fields[:] = found.groups()
     return entry

@@ -4,26 +4,29 @@ import numpy as np
 
 from pexp.deck.beam_sections import SECTIONS, Stations, rod_section
 from pexp.deck.definitions import MISSING, Definitions
-from pexp.deck.materials import Materials
+from pexp.deck.layups import read_failure, read_plies
+from pexp.deck.materials.library import Materials
 from pexp.deck.parameters import BRICKS, QUADRILATERALS, Parameters, read_points
 from pexp.deck.property import Property
 from pexp.deck.spring_properties import KINDS, REPEATS, SpringProperties
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry
-from pexp.model.parts import Material, Part, Ply
+from pexp.model.parts import ORIENTED_LAWS, Material, Part, Ply
 
 # An offset may be a word, for the surface on which the grids lie. Until the thickness is known it is infinite.
 OFFSET_WORDS = {"TOP": -float("inf"), "BOTTOM": float("inf")}
+LAMINATES = ("PCOMP", "PCOMPG", "PCOMPP")
 _BRICK_NAMES = {name: name for name in BRICKS} | {"URI": "UNIFORM", "AURI": "PHYSICAL", "SRI": "FULL", "AVE": ""}
 _QUADRILATERAL_NAMES = {name: name for name in QUADRILATERALS} | {"1": "BT", "2": "BWC"}
 
 
 class Properties(Definitions[Property]):
-    """`unnamed` has the parts of the elements that carry their own values."""
+    """`unnamed` has the parts of the elements that carry their own values, and `stacked` those of PCOMPP."""
 
     def __init__(self, bulk: Bulk, parameters: Parameters, materials: Materials) -> None:
         self.springs, self.unnamed = SpringProperties(bulk, parameters), dict[tuple[str, int, float], Part]()
-        readers = dict.fromkeys(("PSOLID", "PLSOLID", "PSHELL", "PCOMP", "PSHEAR", *SECTIONS), self._read)
+        readers = dict.fromkeys(("PSOLID", "PLSOLID", "PSHELL", *LAMINATES, "PSHEAR", *SECTIONS), self._read)
+        self.stacked: list[tuple[Entry, Part]] = []
         super().__init__(bulk, "property", readers | dict.fromkeys(KINDS, self.springs.read))
         for entry in bulk.entries(*REPEATS):
             with entry:
@@ -83,10 +86,17 @@ class Properties(Definitions[Property]):
         found.part, part.options = part, own.options
         return self._complete(element, found)
 
-    def _isotropic(self, entry: Entry) -> Material:
-        material = self._materials.at(entry, "MID")
-        if "young" not in material.constants:
-            entry.fail("MID", "material {} is for shells alone. Give a MAT1.", material.id)
+    def _of_a_solid(self, entry: Entry, field: str) -> Material:
+        material = self._materials.at(entry, field)
+        source = self._materials.entries[material.id]
+        if source.name == "MAT2":
+            entry.fail(field, "material {} is for shells alone. Give a MAT9 or a MAT12.", material.id)
+        if source.name == "MAT8" and not all(map(source.text, ("E3", "NU23", "NU31"))):
+            source.warn("E3", "a solid needs E3, NU23 and NU31. Those that are blank are as for fibres along 1.")
+        if material.criterion and not any("3D" in name for name in material.strengths):
+            entry.fail(
+                field, "the MATF of material {} is for shells alone. Give a criterion that ends in 3D.", material.id
+            )
         return material
 
     def _line(self, entry: Entry, stations: Stations) -> Property:
@@ -97,13 +107,21 @@ class Properties(Definitions[Property]):
             "beam" if any(each.i1 or each.i2 or each.torsion for each in sections) or entry.name[:2] == "PB" else "rod"
         )
         mass = self._parameters["WTMASS"] * float(np.trapezoid(masses, list(stations)))
-        part = Part(entry.id(), kind, self._isotropic(entry).id, options={"mass_per_length": mass})
+        material = self._materials.at(entry, "MID")
+        if material.law in ORIENTED_LAWS:
+            entry.fail(
+                "MID", "material {} has directions, and a beam or a rod has none for it. Give a MAT1.", material.id
+            )
+        if kind == "beam" and not material.suits_beams():
+            text = "a section that bends or twists is elastic, or von Mises with isotropic hardening at any rate and "
+            entry.fail("MID", text + "temperature alike. Give such a material, or use a CROD with no J.")
+        part = Part(entry.id(), kind, material.id, options={"mass_per_length": mass})
         return Property(part, stations=dict(zip(stations, sections, strict=True)))
 
     def _panel(self, entry: Entry) -> Property:
         entry.refuse("Model the stiffeners as rods.", "F1", "F2")
-        if (material := self._isotropic(entry)).law != "elastic":
-            entry.fail("MID", "a shear panel is elastic. Give a material with no MATS1.")
+        if (material := self._materials.at(entry, "MID")).law != "elastic" or material.curves:
+            entry.fail("MID", "a shear panel is elastic. Give a plain MAT1.")
         options = {
             "hourglass_stiffness": 0.0,
             "mass_per_area": entry.real("NSM", 0.0, least=0.0) * self._parameters["WTMASS"],
@@ -111,36 +129,33 @@ class Properties(Definitions[Property]):
         return Property(Part(entry.id(), "shear_panel", material.id, options=options), entry.positive("T"))
 
     def _laminate(self, entry: Entry) -> Property:
-        line, plies = (
-            next((place for place in range(8, len(entry), 8) if entry.text(place) == "EXPLICIT"), 0),
-            list[Ply](),
-        )
-        for place in list(entry.without(range(line or len(entry), len(entry))).groups(8, 4)) or [8]:
-            material = self._materials.at(entry, place, plies[-1].material if plies and not entry.text(place) else None)
-            if material.law not in ("elastic", "anisotropic_sheet"):
-                entry.fail(place, "plies are elastic. Give a material with no MATS1.")
-            thickness = plies[-1].thickness if plies and not entry.text(place + 1) else entry.positive(place + 1)
-            plies.append(Ply(material.id, thickness, entry.real(place + 2, 0.0)))
-        plies += plies[::-1] if entry.choice("LAM", ("SYM",), "") else []
-        entry.skip("plies do not fail, and have no temperatures", "SB", "FT", "TREF")
+        """The plies of a PCOMPP come later, once its elements are known."""
+        line = next((place for place in range(8, len(entry), 8) if entry.text(place) == "EXPLICIT"), 0)
+        part = Part(entry.id(), "shell", 0, self._parameters["QUADFORM"])
+        part.options["mass_per_area"] = entry.real("NSM", 0.0, least=0.0) * self._parameters["WTMASS"]
+        part.options |= {"reference_temperature": entry.real("TREF")} if entry.text("TREF") else {}
         if self._parameters["W4"]:
             entry.refuse("Give GE on the first ply's material.", "GE")
-        part, total = (
-            Part(entry.id(), "shell", plies[0].material, self._parameters["QUADFORM"], plies=plies),
-            sum(ply.thickness for ply in plies),
-        )
-        part.options["mass_per_area"] = entry.real("NSM", 0.0, least=0.0) * self._parameters["WTMASS"]
         self._choose_formulation(entry, part, line, _QUADRILATERAL_NAMES)
-        return Property(part, total, shift=entry.real("Z0", -total / 2) + total / 2)
+        if entry.name == "PCOMPP":
+            self.stacked.append((entry, part))
+            if self._rigid.keys() & {("part", part.id)}:
+                entry.fail("PID", "a rigid part needs no plies. Give it a PSHELL.")
+            return Property(part, 1.0, is_oriented=True)
+        part.plies = read_plies(entry.without(range(line or len(entry), len(entry))), self._materials)
+        part.material, total = part.plies[0].material, sum(ply.thickness for ply in part.plies)
+        read_failure(entry, part, self._materials)
+        return Property(part, total, shift=entry.real("Z0", -total / 2) + total / 2, is_oriented=True)
 
     def _read(self, entry: Entry) -> Property:
         if entry.name in SECTIONS:
             return self._complete(entry, self._line(entry, SECTIONS[entry.name](entry)))
-        readers = {"PSHELL": self._shell, "PCOMP": self._laminate, "PSHEAR": self._panel}
+        readers = {"PSHELL": self._shell, "PSHEAR": self._panel} | dict.fromkeys(LAMINATES, self._laminate)
         return self._complete(entry, readers.get(entry.name, self._solid)(entry))
 
     def _complete(self, entry: Entry, found: Property) -> Property:
         found.part.rigid = ("material", found.part.material) in self._rigid or ("part", found.part.id) in self._rigid
+        found.part.progressive = self._parameters["NLCOMPPLYFAIL"]
         given = self._viscosity.at(entry, 0) if found.part.id in self._viscosity.entries else (None, None)
         for option, name, value in zip(
             ("linear_viscosity", "quadratic_viscosity"), ("BULKLIN", "BULKQUAD"), given, strict=True
@@ -150,11 +165,15 @@ class Properties(Definitions[Property]):
         return found
 
     def _solid(self, entry: Entry) -> Property:
-        part = Part(entry.id(), "solid", self._isotropic(entry).id, self._parameters["HEXFORM"])
-        line = _explicit_line(entry, 7)
+        material, line = self._of_a_solid(entry, "MID"), _explicit_line(entry, 7)
+        part, is_oriented = (
+            Part(entry.id(), "solid", material.id, self._parameters["HEXFORM"]),
+            material.law in ORIENTED_LAWS,
+        )
         if entry.name == "PSOLID":
             entry.choice("FCTN", ("SMECH",), "SMECH")
-            entry.skip("the material is isotropic, and results are in the basic system", "CORDM", "STRESS")
+            entry.skip("the material is isotropic", *["CORDM"] * (not is_oriented))
+            entry.skip("results are at the element's centre", "STRESS")
             entry.skip("ISOP and PARAM HEXFORM choose the integration", "IN")
             if entry.text("ISOP") in ("FULL", "1") and not part.formulation:
                 part.formulation, part.options["standard"] = "FULL", 1
@@ -164,20 +183,17 @@ class Properties(Definitions[Property]):
         own = {"AVE": "AVERAGED", "FULL": "PLAIN"}.get(entry.text(line + 1)) if line else None
         if form := own or self._parameters["TETFORM"]:
             part.options["averaged"] = int(form == "AVERAGED")
-        return Property(part)
+        return Property(part, is_oriented=is_oriented, direction=(entry, "CORDM") if entry.name == "PSOLID" else None)
 
     def _shell(self, entry: Entry) -> Property:
         line = _explicit_line(entry, 13)
         standard = entry.without(range(line or len(entry), len(entry)))
         material = self._materials.at(standard, "MID1")
         bending = standard.integer("MID2", 0, least=-1)
-        kind = (
-            "plane_strain"
-            if bending < 0
-            else "shell"
-            if bending or material.law.startswith("von_mises")
-            else "membrane"
-        )
+        is_linear = material.law in ("elastic", "anisotropic") and not material.curves
+        kind = "plane_strain" if bending < 0 else "membrane" if not bending and is_linear else "shell"
+        if line and entry.text(line + 1) == "MEMBRANE" and not bending:
+            kind, entry = "membrane", entry.without([line + 1])
         if kind == "shell" and not bending:
             standard.note("MID2", "it is blank but the material is nonlinear, so this is a shell, not a membrane.")
         for field in ("MID2", "MID3"):
@@ -189,13 +205,13 @@ class Properties(Definitions[Property]):
             standard.note("MID3", "it is blank, but the shell is flexible in shear; in standard Nastran it is not.")
         standard.refuse("Offset the elements with ZOFFS.", "MID4")
         standard.skip("stresses are given at the top, middle and bottom", "Z1", "Z2")
-        standard.skip("the material is isotropic", "THETA")
+        is_oriented = material.law in ORIENTED_LAWS
+        standard.skip("the material is isotropic", *["THETA"] * (not is_oriented))
 
         part = Part(entry.id(), kind, material.id, self._parameters["QUADFORM"])
-        if material.law == "anisotropic_sheet":
-            standard.refuse("Give the angle on the elements.", "THETA")
-            if kind == "plane_strain":
-                standard.fail("MID1", "plane strain is isotropic. Give a MAT1.")
+        if kind == "plane_strain":
+            self._of_a_solid(standard, "MID1")
+        elif material.law == "anisotropic":
             part.plies = [Ply(material.id, 1.0)]
         part.options["mass_per_area"] = standard.real("NSM", 0.0, least=0.0) * self._parameters["WTMASS"]
         for option, field in {"bending_ratio": "12I/T3", "shear_ratio": "TS/T"}.items():
@@ -206,7 +222,9 @@ class Properties(Definitions[Property]):
         part.options["lobatto"] = int(self._parameters["NIPRULE"] == "LOBATTO")
         self._choose_formulation(entry, part, line, _QUADRILATERAL_NAMES)
         offset = OFFSET_WORDS.get(standard.text("ZOFFS")) or standard.real("ZOFFS", 0.0)
-        return Property(part, standard.positive("T", 0.0), offset)
+        return Property(
+            part, standard.positive("T", 0.0), offset, is_oriented=is_oriented, direction=(standard, "THETA")
+        )
 
     def _choose_formulation(self, entry: Entry, part: Part, line: int, names: dict[str, str]) -> None:
         if line and entry.text(line + 1):

@@ -14,17 +14,19 @@ from pexp.deck.generated_sets import generate_sets
 from pexp.deck.grids import Grids
 from pexp.deck.imposed import read_absorbing_faces, read_prestrains, read_spectra
 from pexp.deck.initial_conditions import InitialConditions
+from pexp.deck.layups import cover_with_plies
 from pexp.deck.loads import Loads
 from pexp.deck.masses import Masses, NonstructuralMass
-from pexp.deck.materials import Materials
+from pexp.deck.materials.library import Materials
 from pexp.deck.parameters import Parameters
 from pexp.deck.properties import Properties
-from pexp.deck.requests import read_fields, read_histories, read_monitors
+from pexp.deck.requests import fields_of_failure, read_fields, read_histories, read_monitors
 from pexp.deck.rigid import RigidBodies
 from pexp.deck.rigid_elements import read_rigid_elements
 from pexp.deck.rigid_motion import take_initial_conditions
 from pexp.deck.stiff_springs import relieve_stiff_springs
 from pexp.deck.subcases import Steps
+from pexp.deck.temperatures import TemperatureSets
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.findings import Findings
 from pexp.deck.text.source import Source
@@ -32,6 +34,7 @@ from pexp.deck.time_controls import TimeControls, read_restart
 from pexp.deck.vocabulary import ENTRIES, HARMLESS_ENTRIES, UNSUPPORTED
 from pexp.model.mesh import Mesh
 from pexp.model.model import Model
+from pexp.model.parts import Material
 from pexp.model.requests import History
 
 _EXPLICIT_SOLUTIONS = ("NLTRAN", "NONLINEAR TRANSIENT RESPONSE", "129")
@@ -53,7 +56,8 @@ def read_deck(
         findings.errors.add(f"{path}: the deck has no GRID entries. Add the mesh, or INCLUDE it.")
 
     subcases = _choose_subcases(case, subcase, path, findings)
-    read_deletion(case, bulk, elements, {material.id: material.law for material in materials.used()})
+    cover_with_plies(bulk, elements.cells, elements.index, properties.stacked, materials)
+    read_deletion(case, bulk, elements, {material.id: material for material in materials.used()})
     generate_sets(case, grids, elements)
     read_prestrains(bulk, elements)
     _add_nonstructural_mass(bulk, elements, subcases, parameters["WTMASS"])
@@ -73,10 +77,12 @@ def read_deck(
         Constraints(bulk, grids, elements, properties, rigid),
         Loads(bulk, grids, elements, rigid, masses),
     )
-    steps = Steps(bulk, times, is_gentle, constraints, loads, equations, rigid, grids)
+    temperatures = TemperatureSets(bulk, subcases, grids, elements, properties)
+    steps = Steps(bulk, times, is_gentle, constraints, loads, equations, rigid, grids, temperatures)
     mesh = Mesh(grids.index.ids, grids.coordinates, elements.cells, grids.local_axes)
     parts = list(elements.parts.values())
     model = Model(mesh, materials.used(), parts, [steps.build(each, duration) for each in subcases], steps.amplitudes)
+    model.temperatures = temperatures.start
     conditions = InitialConditions(bulk, case, grids, elements, links)
     if command := subcases[0].selections.get("IC"):
         with command:
@@ -93,6 +99,7 @@ def read_deck(
     model.controls, model.restart = controls, read_restart(case, path, times.restart_time)
     model.monitors = read_monitors(case, grids, elements, rigid)
     model.fields, model.histories = read_fields(case), read_histories(case, grids, elements, rigid)
+    model.fields += fields_of_failure(model.parts, model.materials)
     model.spectra = read_spectra(bulk, case, grids)
     model.histories += [History("velocity", spectrum.ids, []) for spectrum in model.spectra]
     controls.sample_interval = min((0.02 / spectrum.frequencies[-1] for spectrum in model.spectra), default=0.0)
@@ -104,6 +111,25 @@ def read_deck(
     )
     model.warnings, model.notes = findings.warnings.texts(), findings.notes.texts()
     return model
+
+
+def read_material(path: Path, id: int | None) -> tuple[Material, list[str]]:
+    """One material, which is the only one if `id` is None, and the warnings about it. The deck needs nothing else."""
+    findings = Findings()
+    source = Source(path, findings)
+    case, bulk = CaseControl(source, findings), Bulk(source, ENTRIES, findings)
+    _check_names(bulk)
+    materials = Materials(bulk, Parameters(case, bulk))
+    known = sorted(materials.entries)
+    if id in known or (id is None and len(known) == 1):
+        with materials.entries[id or known[0]] as entry:
+            materials.at(entry, 0)
+    else:
+        findings.errors.add(
+            f"{path}: it has the materials {', '.join(map(str, known)) or 'none'}. Name one that it has."
+        )
+    findings.raise_errors()
+    return materials.used()[0], findings.warnings.texts()
 
 
 def _add_nonstructural_mass(bulk: Bulk, elements: Elements, subcases: list[Subcase], wtmass: float) -> None:

@@ -8,6 +8,7 @@ from pexp.deck.grids import Grids
 from pexp.deck.rigid import RigidBodies
 from pexp.deck.text.entry import Entry
 from pexp.deck.vocabulary import COMMANDS
+from pexp.model.parts import Material, Part
 from pexp.model.requests import ELEMENT_RESULTS, NODAL_RESULTS, REQUESTS, History, Monitor
 
 # A variable is the first of these that it begins, or that begins it; blanks do not count.
@@ -34,6 +35,7 @@ _OF_ELEMENTS = {
     "PLASTIC STRAIN": "plastic_strain",
     "VON MISES": "von_mises",
     "THICKNESS": "thickness",
+    "FAILURE INDEX": "failure_index",
     "FORCE": "section_force",
 }
 _VARIABLES = {
@@ -52,6 +54,19 @@ def read_fields(case: CaseControl) -> list[str]:
             if command.text(0).isdecimal() and int(command.text(0)):
                 command.findings.notes.add("Field results are written for the whole mesh, not for a SET.")
     return list(dict.fromkeys(fields))
+
+
+def fields_of_failure(parts: list[Part], materials: list[Material]) -> list[str]:
+    """These are written whenever a part has them."""
+    has_cracks = any(material.law == "brittle" for material in materials)
+    wanted = {
+        "failure_index": any(each.criterion for each in parts) or any(each.criterion for each in materials),
+        "bond_index": any("bond_strength" in part.options for part in parts),
+        "damage": has_cracks or any(part.progressive for part in parts),
+        "cracks": has_cracks,
+    }
+    wanted["failure_index"] |= wanted["bond_index"]
+    return [name for name, is_wanted in wanted.items() if is_wanted]
 
 
 def read_histories(case: CaseControl, grids: Grids, elements: Elements, rigid: RigidBodies) -> list[History]:

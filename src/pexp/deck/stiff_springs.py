@@ -66,7 +66,7 @@ def _structure(grids: Grids, elements: Elements, properties: Properties) -> tupl
                 own, material = cells.parts == id, properties.material_of(part)
                 points, modulus = (
                     grids.coordinates[cells.nodes[own]],
-                    material.constants.get("young") or material.constants["q11"],
+                    material.constants["young"],
                 )
                 sides = np.linalg.norm(points - np.roll(points, 1, axis=1), axis=2)
                 size = np.where(sides > 0.0, sides, np.inf).min(axis=1)

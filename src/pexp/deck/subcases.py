@@ -13,6 +13,7 @@ from pexp.deck.loads import Loads, LoadSet
 from pexp.deck.rigid import RigidBodies
 from pexp.deck.rigid_motion import take_constraints
 from pexp.deck.tables import time_tables
+from pexp.deck.temperatures import TemperatureSets
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.entry import Entry, Field
 from pexp.deck.text.numbers import to_integer
@@ -41,7 +42,9 @@ class Steps:
         equations: Equations,
         rigid: RigidBodies,
         grids: Grids,
+        temperatures: TemperatureSets,
     ) -> None:
+        self._temperatures = temperatures
         self._equations, self._rigid, self._grids, self._delays = equations, rigid, grids, Sets(bulk, "DELAY", "DELAY")
         self._constraints, self._loads = constraints, loads
         self._times, self._is_gentle = times, is_gentle
@@ -62,6 +65,9 @@ class Steps:
             with command:
                 for scale, loads in self._loads.select(command, 0):
                     self._apply(step, loads, scale, _constant(1.0), "displacement")
+        if command := selections.get("TEMPLOAD"):
+            with command:
+                step.heating.append(self._temperatures.rise(command, 0, 1.0, self._amplitude(_constant(1.0))))
         if command := selections.get("DLOAD"):
             with command:
                 for scale, entry in self._time_functions(command):
@@ -88,6 +94,7 @@ class Steps:
         self._dynamic.warn_of_unselected("Select it with DLOAD.")
         self._equations.sets.warn_of_unselected("Select it with MPC.")
         self._sequences.warn_of_unselected("Select it with LOADSET.")
+        self._temperatures.sets.warn_of_unselected("Select it with TEMPERATURE, or through a TLOAD1.")
 
     def _time_functions(self, command: Entry) -> Iterator[tuple[float, Entry]]:
         entries = self._dynamic.at(command, 0)
@@ -111,7 +118,13 @@ class Steps:
             entry.fail("TYPE", "'{}' is not supported. Give LOAD, DISP, VELO or ACCE.", text)
         entry.refuse("Give initial values with TIC.", "US0", "VS0")
         curve = self._curve(entry, step)
-        sets = [pair for place in self._excited(entry, load_set) for pair in self._loads.select(*place)]
+        loads_at, temperatures_at = self._excited(entry, load_set)
+        for place in temperatures_at:
+            if to_integer(entry.text("DELAY")):
+                entry.fail("DELAY", "temperatures have one delay. Give it as a real number.")
+            amplitude = self._amplitude(delayed(curve, entry.real("DELAY", 0.0)))
+            step.heating.append(self._temperatures.rise(*place, scale, amplitude))
+        sets = [pair for place in loads_at for pair in self._loads.select(*place)]
         has_values = any(loads.values for _, loads in sets)
         if kinds[0] and not has_values and not entry.findings.errors.texts():
             entry.fail("TYPE", "an enforced motion needs SPCD entries, and its set has none. Give them, or TYPE LOAD.")
@@ -138,13 +151,14 @@ class Steps:
             return split_by_delay(loads, self._delays.at(entry, "DELAY"), self._grids, entry)
         return {entry.real("DELAY", 0.0): loads}
 
-    def _excited(self, entry: Entry, load_set: Entry | None) -> list[tuple[Entry, Field]]:
-        """Where the ids of a TLOAD1's load sets stand."""
+    def _excited(self, entry: Entry, load_set: Entry | None) -> list[list[tuple[Entry, Field]]]:
+        """Where the ids of a TLOAD1's load sets stand, and those of its temperatures."""
         sequence = self._sequences.at(load_set, 0) if load_set else []
         links = [link for link in sequence if link.id("EXCITEID") == entry.id("EXCITEID")]
-        for link in links:
-            link.refuse("There are no temperature loads.", "TID")
-        return [(link, "LID") for link in links] or [(entry, "EXCITEID")]
+        if links:
+            return [[(link, field) for link in links if link.integer(field, 0)] for field in ("LID", "TID")]
+        heats = entry.id("EXCITEID") in self._temperatures.sets and entry.id("EXCITEID") not in self._loads.sets
+        return [[(entry, "EXCITEID")] * (not heats), [(entry, "EXCITEID")] * heats]
 
     def _amplitude(self, curve: Curve) -> int:
         index = self._known.setdefault((curve.x.tobytes(), curve.y.tobytes()), len(self.amplitudes))

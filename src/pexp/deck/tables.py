@@ -4,31 +4,45 @@ import numpy as np
 
 from pexp.deck.definitions import Definitions
 from pexp.deck.text.bulk import Bulk
-from pexp.deck.text.entry import Entry
+from pexp.deck.text.entry import Entry, Field
 from pexp.model.parts import Curve
 
+Tables = Definitions[Entry]  # of materials
 _TIME_TABLES = ("TABLED1", "TABLED2", "TABLED3", "TABLED4")
 _FIRST_POINT = 8
 _SAMPLES = 4001
 
 
-def read_curve(entry: Entry) -> Curve:
-    points: list[tuple[float, float]] = []
-    if any(entry.fields[4:_FIRST_POINT]):
-        entry.fail(entry.filled(4)[0], "the points must start on the entry's second line. Move them there.")
-    for place in entry.groups(_FIRST_POINT, 2):
+def point_places(entry: Entry, first: int = _FIRST_POINT) -> list[int]:
+    """Where each pair of a table stands."""
+    places: list[int] = []
+    if any(entry.fields[first - 3 : first]) or (first == _FIRST_POINT and entry.text(4)):
+        entry.fail(
+            entry.filled(first - 3 - (first == _FIRST_POINT))[0],
+            "the points must start on a new line. Move them there.",
+        )
+    for place in entry.groups(first, 2):
         words = entry.text(place), entry.text(place + 1)
         if words[0] == "ENDT" or words == ("", "ENDT"):
-            break
-        if "SKIP" not in words:
-            points.append((entry.real(place), entry.real(place + 1)))
-            if len(points) > 1 and not points[-1][0] > points[-2][0]:
-                entry.fail(place, "x does not rise at {:g}. Sort the points; make a jump a steep ramp.", points[-1][0])
-    else:
-        entry.fail(max(len(entry), _FIRST_POINT), "the table has no ENDT. Put that after its last point.")
-    if not points:
-        entry.fail(_FIRST_POINT, "the table has no points. Give pairs of x and y from its second line on.")
+            return places or entry.fail(first, "the table has no points. Give pairs of x and y before its ENDT.")
+        places += [place] * ("SKIP" not in words)
+    entry.fail(max(len(entry), first), "the table has no ENDT. Put that after its last point.")
+
+
+def read_curve(entry: Entry, first: int = _FIRST_POINT) -> Curve:
+    points: list[tuple[float, float]] = []
+    for place in point_places(entry, first):
+        points.append((entry.real(place), entry.real(place + 1)))
+        if len(points) > 1 and not points[-1][0] > points[-2][0]:
+            entry.fail(place, "x does not rise at {:g}. Sort the points; make a jump a steep ramp.", points[-1][0])
     return Curve(*np.array(points).T.copy())
+
+
+def points_at(tables: Tables, referrer: Entry, field: Field) -> tuple[Entry, Curve]:
+    table = tables.at(referrer, field)
+    if table.name != "TABLES1":
+        referrer.fail(field, "table {} is a {}. Give a TABLES1.", table.id(), table.name)
+    return table, read_curve(table)
 
 
 def time_tables(bulk: Bulk) -> Definitions[Curve]:

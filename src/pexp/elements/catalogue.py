@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from pexp.elements.element import Formulation, Setting
-from pexp.elements.lines.beam import Beam, Rod
+from pexp.elements.lines.beam import Beam
+from pexp.elements.lines.rod import build_rod
 from pexp.elements.lines.springs import Bush, Gap, ScalarSpring, Strut
 from pexp.elements.solids import stabilisation
 from pexp.elements.solids.brick import Brick
@@ -13,9 +14,10 @@ from pexp.elements.solids.tetrahedron import Tetrahedron
 from pexp.elements.surface.belytschko import BelytschkoTsay, BelytschkoWongChiang
 from pexp.elements.surface.element import SurfaceElement
 from pexp.elements.surface.full import Full
-from pexp.elements.surface.laminate import Fabric, Laminate, ShearPanel
+from pexp.elements.surface.laminate import Fabric, Laminate
 from pexp.elements.surface.physical import Physical
 from pexp.elements.surface.section import Membrane, PlaneStrain, Shell
+from pexp.elements.surface.shear_panel import ShearPanel
 from pexp.elements.surface.triangle import C0Triangle
 from pexp.elements.surface.uniform import Uniform
 from pexp.errors import DeckError
@@ -68,7 +70,7 @@ FORMULATIONS = [
     *_surface("triangle", "", C0Triangle, (1.1, 0.5, 0.6)),
     Entry("quadrilateral", "shear_panel", "", SurfaceElement.builder(Uniform, ShearPanel, None), 0.7),
     Entry("beam", "beam", "", Beam.build, 0.8, rotates=True),
-    Entry("beam", "rod", "", Rod.build, 0.6),
+    Entry("beam", "rod", "", build_rod, 0.6),
     Entry("scalar", "spring", "", ScalarSpring.build, 0.3),
     Entry("bush", "bush", "", Bush.build, 1.0, rotates=True),
     Entry("bush", "strut", "", Strut.build, 0.7),

@@ -7,8 +7,9 @@ from pexp.model.parts import Material, Part
 from pexp.simd.kernels import inlined
 from pexp.simd.lanes import Lanes, select, sqrt
 from pexp.simd.nodes import Clock, Nodes
+from pexp.simd.plane import Pair
 from pexp.simd.state import Pack, State
-from pexp.simd.tensors import Vector
+from pexp.simd.tensors import Symmetric, Vector
 
 LINEAR_BULK_VISCOSITY = 0.06
 QUADRATIC_BULK_VISCOSITY = 1.2
@@ -25,6 +26,7 @@ class Setting(NamedTuple):
     tracks_strain: bool
     materials: dict[int, Material]
     least_modulus: float  # of bulk, over the model
+    thermometer: Any
 
 
 class Viscosity(NamedTuple):
@@ -82,8 +84,22 @@ class Measures(State):
     turning_stiffness: Vector
 
 
+class PlyReport(State):
+    """Stress and strain are at a ply's middle, in its own axes. The shear is on its top, in the laminate's."""
+
+    stress: Symmetric
+    strain: Symmetric
+    failure_index: Lanes
+    damage: Lanes
+    interlaminar_shear: Pair
+    bond_index: Lanes
+
+
 class Formulation(Protocol):
-    """A NamedTuple of one part's constants, with a class method `build(setting)`."""
+    """A NamedTuple of one part's constants, with a class method `build(setting)`.
+
+    One that may have plies adds `ply_ids()`, and `report_ply(pack, nodes, report, id)` for a `PlyReport`.
+    """
 
     @property
     def Report(self) -> Any:

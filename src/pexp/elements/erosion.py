@@ -42,6 +42,7 @@ class Limits(NamedTuple):
     plastic_strain: float = math.inf
     principal_strain: float = math.inf
     thickness_ratio: float = 0.0
+    damage: float = math.inf
 
     @classmethod
     def of(cls, deletion: Deletion) -> "Limits":
@@ -100,7 +101,7 @@ def erode(packs: Packs, table: Table, limits: Table, nodes: Nodes, offset: int, 
 @inlined
 def _has_failed(limit: Limits, own: ErosionState, report: Any) -> Mask:
     """A shell fails by whichever of its surfaces or points is strained most."""
-    failed = report.plastic_strain > limit.plastic_strain
+    failed = (report.plastic_strain > limit.plastic_strain) | (value_or_zero(report, "damage") > limit.damage - 1e-9)
     failed = failed | (value_or_zero(report, "thickness") < limit.thickness_ratio * own.first_thickness)
     if min(limit.effective_strain, limit.principal_strain) < math.inf:
         failed = failed | limit.is_overstrained(member_or(report, "strain_top", report.strain))

@@ -7,6 +7,7 @@ import numpy as np
 
 from pexp.arrays import Floats, Integers
 from pexp.loads.amplitudes import Amplitudes
+from pexp.loads.heating import heater
 from pexp.loads.load import LoadContext, LoadState, load_sections
 from pexp.loads.point import FixedForce, FixedState, FollowerForce, FollowerState, WhirlForce, WhirlState
 from pexp.loads.pressure import CurvedPressure, CurvedPressureState, FacePressure, PressureState
@@ -27,7 +28,8 @@ _KINDS: dict[type, tuple[Any, type[LoadState], int]] = {
 class AppliedLoads:
     """`blocks` has one block for each of the subcase's loads, on every rank, even where it is empty."""
 
-    def __init__(self, step: Step, nodes: Nodes, amplitudes: Amplitudes, gravity: Floats) -> None:
+    def __init__(self, step: Step, nodes: Nodes, amplitudes: Amplitudes, gravity: Floats, is_heated: bool) -> None:
+        self.heat = heater(nodes, step.heating, amplitudes.values) if is_heated else None
         self.blocks: list[Block] = []
         self._amplitudes, self._gravity = amplitudes, gravity
         self._accelerations = [(load.amplitude, np.append(load.acceleration, 0.0)) for load in step.gravity]
@@ -54,8 +56,10 @@ class AppliedLoads:
 
     def apply(self, time: float, last_step: float) -> None:
         """Add the loads to the nodal forces, and set the row `gravity`, which acts as an acceleration."""
-        if self._updates or self._accelerations:
+        if self._updates or self._accelerations or self.heat:
             self._amplitudes.evaluate(time)
+        if self.heat:
+            self.heat(last_step)
         for update in self._updates:
             update(time, last_step, 0.0)
         if self._accelerations:

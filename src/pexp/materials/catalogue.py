@@ -1,14 +1,53 @@
 """Every material law. To be listed here is to run in every element, and to be put through the shared tests."""
 
 from collections.abc import Callable
+from typing import Any
 
+from pexp.materials.anisotropic import Anisotropic
+from pexp.materials.brittle import Brittle
+from pexp.materials.crushable_foam import CrushableFoam
+from pexp.materials.drucker_prager import DruckerPrager
 from pexp.materials.elastic import Elastic
-from pexp.materials.law import Law
+from pexp.materials.hill import Hill
+from pexp.materials.hyperelastic import Hyperelastic
+from pexp.materials.hyperfoam import Hyperfoam
+from pexp.materials.kinematic import Kinematic
+from pexp.materials.law import Law, Moduli, remembering
+from pexp.materials.mullins import Mullins
+from pexp.materials.ogden import Ogden
+from pexp.materials.polynomial import Polynomial
+from pexp.materials.viscoelastic import Viscoelastic
 from pexp.materials.von_mises import VonMises
 from pexp.model.parts import Material
+from pexp.simd.lanes import Lanes
 
-LAWS: dict[str, Callable[[Material], Law]] = {
+
+def _hyperelastic(potential: Any) -> Callable[[Material], Law]:
+    def build(material: Material) -> Any:
+        moduli, own = Moduli.of(material), potential.from_material(material)
+        if "mullins_r" not in material.constants:
+            return Hyperelastic(moduli, own)
+        damage = (float(material.constants[f"mullins_{name}"]) for name in ("r", "m", "beta"))
+        return remembering(Hyperelastic, most_energy=Lanes)(moduli, Mullins(own, *damage))
+
+    return build
+
+
+LAWS: dict[str, Callable[[Material], Any]] = {
     "elastic": Elastic.from_material,
+    "anisotropic": Anisotropic.from_material,
     "von_mises": VonMises.from_material,
-    "von_mises_tabulated": VonMises.from_material,
+    "kinematic": Kinematic.from_material,
+    "hill": Hill.from_material,
+    "drucker_prager": DruckerPrager.from_material,
+    "crushable_foam": CrushableFoam.from_material,
+    "brittle": Brittle.from_material,
+    "polynomial": _hyperelastic(Polynomial),
+    "ogden": _hyperelastic(Ogden),
+    "hyperfoam": _hyperelastic(Hyperfoam),
 }
+
+
+def law_of(material: Material) -> Law:
+    law = LAWS[material.law](material)
+    return Viscoelastic.on(law, material) if "relaxation" in material.curves else law

@@ -1,7 +1,5 @@
 """Isotropic linear elasticity (MAT1)."""
 
-from typing import Any
-
 from pexp.materials.law import (
     UNLIMITED,
     Increment,
@@ -12,11 +10,12 @@ from pexp.materials.law import (
     SolidPoint,
     hooke,
     in_plane_stress,
+    intact,
     plane_hooke,
+    unlimited,
 )
 from pexp.model.parts import Material
 from pexp.simd.kernels import inlined
-from pexp.simd.lanes import Lanes
 from pexp.simd.methods import Record
 from pexp.simd.plane import plane_trace
 
@@ -26,15 +25,12 @@ class Elastic(Record):
 
     Point = SolidPoint
     SheetPoint = PlanePoint
-    yields = False
+    yields = stiffens = False
+    strength, condition = unlimited, intact
 
     @classmethod
     def from_material(cls, material: Material) -> "Elastic":
-        return cls(Moduli.from_engineering(material.constants["young"], material.constants["poisson"]))
-
-    @inlined
-    def strength(self, point: Any) -> Lanes:
-        return UNLIMITED
+        return cls(Moduli.of(material))
 
     @inlined
     def update(self, point: SolidPoint, increment: Increment) -> Response:

@@ -1,17 +1,22 @@
-"""How the yield stress grows with the equivalent plastic strain."""
+"""How the yield stress grows with the equivalent plastic strain, its rate and the temperature."""
 
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
-from pexp.model.parts import Material
-from pexp.simd.curve import Polyline
+from pexp.materials.law import remembering
+from pexp.materials.returns import flow_by_iteration
+from pexp.model.parts import Curves, Material
+from pexp.simd.curve import Polyline, Polylines
+from pexp.simd.elementary import exp, log, power
 from pexp.simd.kernels import inlined
-from pexp.simd.lanes import Lanes, any_lane, lanes, select
-
-MOST_ITERATIONS = 30
-_TOLERANCE = 1e-12
+from pexp.simd.lanes import Lanes, lanes, select
+from pexp.simd.methods import Record
+from pexp.simd.state import value_or_zero
 
 
 class Hardening(Protocol):
+    def during(self, point: Any, increment: Any) -> "Hardening":
+        """The curve for one increment from where a point stands, along which the rate follows from the flow."""
+
     def yield_stress(self, plastic_strain: Lanes) -> tuple[Lanes, Lanes]:
         """The yield stress, and its slope against the plastic strain."""
 
@@ -19,13 +24,22 @@ class Hardening(Protocol):
         """The x >= 0 at which trial - stiffness x = yield_stress(plastic_strain + x); zero below yield."""
 
 
-class LinearHardening(NamedTuple):
+@inlined
+def _always(hardening: Hardening, point: Any, increment: Any) -> Hardening:
+    return hardening
+
+
+@inlined
+def _per_step(increment: Any) -> float:
+    """In no time, nothing that depends on the rate flows."""
+    return 1.0 / max(increment.time_step, 1e-30)
+
+
+class LinearHardening(Record):
     initial: float
     slope: float
 
-    @classmethod
-    def from_material(cls, material: Material) -> "LinearHardening":
-        return cls(float(material.constants["yield_stress"]), float(material.constants["hardening"]))
+    during = _always
 
     @inlined
     def yield_stress(self, plastic_strain: Lanes) -> tuple[Lanes, Lanes]:
@@ -39,38 +53,134 @@ class LinearHardening(NamedTuple):
         return max(min(excess * (1.0 / (stiffness + self.slope)), trial * (1.0 / stiffness)), 0.0)
 
 
-class TabulatedHardening(NamedTuple):
+class TabulatedHardening(Record):
     curve: Polyline
 
-    @classmethod
-    def from_material(cls, material: Material) -> "TabulatedHardening":
-        return cls(Polyline.through(material.curves["yield_stress"].x, material.curves["yield_stress"].y))
+    during, flow = _always, flow_by_iteration
 
     @inlined
     def yield_stress(self, plastic_strain: Lanes) -> tuple[Lanes, Lanes]:
         return self.curve.at(plastic_strain)
 
+
+class Voce(Record):
+    initial: float
+    slope: float
+    saturation: float
+    pace: float
+
+    during, flow = _always, flow_by_iteration
+
     @inlined
-    def flow(self, trial: Lanes, plastic_strain: Lanes, stiffness: Lanes) -> Lanes:
-        return flow_by_iteration(self, trial, plastic_strain, stiffness)
+    def yield_stress(self, plastic_strain: Lanes) -> tuple[Lanes, Lanes]:
+        """Y0 + H p + Q (1 - exp(-b p)) (Voce 1948)."""
+        lacking = self.saturation * exp(-self.pace * plastic_strain)
+        return self.initial + self.slope * plastic_strain + (
+            self.saturation - lacking
+        ), self.slope + self.pace * lacking
 
 
-@inlined
-def flow_by_iteration(hardening: Hardening, trial: Lanes, plastic_strain: Lanes, stiffness: Lanes) -> Lanes:
-    """`Hardening.flow` by Newton's method, which bisects where a step would leave the root's bracket.
+class RateCurves(Record):
+    """Linear in the rate of plastic strain between curves; beyond the first and the last, those hold."""
 
-    A lane stops when it converges, whatever the others do.
+    curves: Polylines
+    start: Lanes = 0.0
+    per_step: float = 0.0
+
+    flow = flow_by_iteration
+
+    @inlined
+    def during(self, point: Any, increment: Any) -> "RateCurves":
+        return RateCurves(self.curves, point.plastic_strain, _per_step(increment))
+
+    @inlined
+    def yield_stress(self, plastic_strain: Lanes) -> tuple[Lanes, Lanes]:
+        stress, slope, rise = self.curves.at(plastic_strain, (plastic_strain - self.start) * self.per_step)
+        return stress, slope + rise * self.per_step
+
+
+class TemperatureCurves(Record):
+    curves: Polylines
+    temperature: Lanes
+
+    flow = flow_by_iteration
+
+    @inlined
+    def during(self, point: Any, increment: Any) -> "TemperatureCurves":
+        return TemperatureCurves(self.curves, increment.temperature)
+
+    @inlined
+    def yield_stress(self, plastic_strain: Lanes) -> tuple[Lanes, Lanes]:
+        stress, slope, _ = self.curves.at(plastic_strain, lanes(0.0) + self.temperature)
+        return stress, slope
+
+
+class JohnsonCookConstants(NamedTuple):
+    """`warming` is the rise in temperature for a unit of plastic work in a unit of volume."""
+
+    yield_stress: float
+    strain_factor: float
+    strain_exponent: float
+    rate_factor: float
+    reference_rate: float
+    heat_exponent: float
+    reference_temperature: float
+    melting_temperature: float
+    warming: float
+
+
+class JohnsonCook(Record):
+    """(A + B p^n) (1 + C ln(max(p' / p0', 1))) (1 - T*^m), with T* from 0 at the reference to 1 at melting.
+
+    Johnson and Cook (1983). The temperature is that at the start of the increment, with no conduction.
     """
-    stress, slope = hardening.yield_stress(plastic_strain)
-    flow, residual = lanes(0.0), trial - stress
-    low, high, active = flow, trial / stiffness, residual > 0.0
-    for _ in range(MOST_ITERATIONS):
-        if not any_lane(active):
-            break
-        guess = flow + residual / (stiffness + slope)
-        flow = select(active, select((guess > low) & (guess <= high), guess, 0.5 * (low + high)), flow)
-        stress, slope = hardening.yield_stress(plastic_strain + flow)
-        residual = trial - stiffness * flow - stress
-        low, high = select(residual > 0.0, (flow, high), (low, flow))
-        active = active & (abs(residual) > _TOLERANCE * trial)
-    return flow
+
+    constants: JohnsonCookConstants
+    start: Lanes = 0.0
+    per_step: float = 0.0
+    softening: Lanes = 1.0
+
+    flow = flow_by_iteration
+
+    @inlined
+    def during(self, point: Any, increment: Any) -> "JohnsonCook":
+        c, softening = self.constants, lanes(1.0)
+        if c.heat_exponent > 0.0:
+            rise = increment.temperature + c.warming * value_or_zero(point, "plastic_work") - c.reference_temperature
+            homologous = min(rise * (1.0 / (c.melting_temperature - c.reference_temperature)), 1.0)
+            softening = select(homologous > 0.0, 1.0 - power(homologous, c.heat_exponent), 1.0)
+        return JohnsonCook(c, point.plastic_strain, _per_step(increment) / c.reference_rate, softening)
+
+    @inlined
+    def yield_stress(self, plastic_strain: Lanes) -> tuple[Lanes, Lanes]:
+        """At no plastic strain the slope is infinite, and any will do to start an iteration."""
+        c, rate = self.constants, (plastic_strain - self.start) * self.per_step
+        gain = select(plastic_strain > 0.0, c.strain_factor * power(plastic_strain, c.strain_exponent), 0.0)
+        static, factor = c.yield_stress + gain, 1.0 + c.rate_factor * log(max(rate, 1.0))
+        slope = factor * c.strain_exponent * gain / (plastic_strain + 1e-200)
+        slope += select(rate > 1.0, static * (c.rate_factor * self.per_step) / rate, 0.0)
+        return self.softening * static * factor, self.softening * slope
+
+
+def hardening_of(material: Material) -> Hardening:
+    constants, curves = material.constants, material.curves
+    for name, family in curves.items():
+        if isinstance(family, Curves):
+            lines = Polylines.through(family.x, family.levels, family.y)
+            temperature = float(constants.get("reference_temperature", 0.0))
+            return RateCurves(lines) if name == "by_rate" else TemperatureCurves(lines, temperature)
+    if "yield_stress" in curves:
+        return TabulatedHardening(Polyline.through(curves["yield_stress"].x, curves["yield_stress"].y))
+    if "strain_exponent" in constants:
+        return JohnsonCook(JohnsonCookConstants(*(float(constants.get(k, 0.0)) for k in JohnsonCookConstants._fields)))
+    line = float(constants["yield_stress"]), float(constants["hardening"])
+    return (
+        Voce(*line, float(constants["saturation"]), float(constants["pace"]))
+        if "pace" in constants
+        else LinearHardening(*line)
+    )
+
+
+def for_material(cls: Any, material: Material) -> Any:
+    """A plastic law's class, or where plastic work warms the material, a variant that remembers that work."""
+    return remembering(cls, plastic_work=Lanes) if material.constants.get("warming") else cls

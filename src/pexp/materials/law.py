@@ -1,11 +1,13 @@
 """What an element tells a material law, and what it gets back."""
 
+import functools
 from typing import Any, NamedTuple, Protocol
 
+from pexp.model.parts import Material
 from pexp.simd.kernels import inlined
-from pexp.simd.lanes import Lanes
+from pexp.simd.lanes import Lanes, lanes
 from pexp.simd.plane import Plane, Turn, plane_trace
-from pexp.simd.state import State
+from pexp.simd.state import State, extended
 from pexp.simd.tensors import Matrix, Symmetric, Tensor, add_to_diagonal, trace
 
 UNLIMITED = 1e100
@@ -23,6 +25,7 @@ class Increment(NamedTuple):
     rotation: Matrix
     gradient: Matrix
     time_step: float
+    temperature: Lanes
 
 
 class Moduli(NamedTuple):
@@ -34,6 +37,10 @@ class Moduli(NamedTuple):
     @classmethod
     def from_engineering(cls, young: float, poisson: float) -> "Moduli":
         return cls(young * poisson / ((1 + poisson) * (1 - 2 * poisson)), young / (2 * (1 + poisson)))
+
+    @classmethod
+    def of(cls, material: Material) -> "Moduli":
+        return cls.from_engineering(material.constants["young"], material.constants["poisson"])
 
     def wave_speed(self, density: float) -> float:
         return float(((self.lame + 2.0 * self.shear) / density) ** 0.5)
@@ -51,6 +58,7 @@ class PlaneIncrement(NamedTuple):
     strain: Plane
     turn: Turn
     time_step: float
+    temperature: Lanes
 
 
 class PlanePoint(State):
@@ -71,8 +79,20 @@ class Response(Tensor):
     thinning: Lanes
 
 
+class Condition(Tensor):
+    """How near a point is to failing, the share of it that has failed, and the number of its cracks."""
+
+    failure_index: Lanes
+    damage: Lanes
+    cracks: Lanes
+
+
 class Law(Protocol):
     """A NamedTuple of constants, with a class method `from_material`."""
+
+    @property
+    def stiffens(self) -> bool:
+        """Whether it may become stiffer than a small strain from rest shows it to be."""
 
     @property
     def yields(self) -> bool:
@@ -93,11 +113,49 @@ class Law(Protocol):
     def strength(self, point: Any) -> Lanes:
         """The von Mises stress that a point of either kind can bear now; UNLIMITED if there is none."""
 
+    def condition(self, point: Any) -> Condition:
+        """Of a point of either kind, for results and deletion."""
+
     def update(self, point: Any, increment: Increment) -> Response:
         """Bring the point to the end of the increment."""
 
     def update_plane(self, point: Any, increment: PlaneIncrement) -> Response:
         """The same in plane stress."""
+
+
+@inlined
+def intact(law: Any, point: Any) -> Condition:
+    """`Law.condition` for a law that does not fail."""
+    return Condition(lanes(0.0), lanes(0.0), lanes(0.0))
+
+
+@inlined
+def unlimited(law: Any, point: Any) -> Lanes:
+    """`Law.strength` for a law that does not yield."""
+    return lanes(UNLIMITED)
+
+
+@functools.cache
+def remembering(cls: Any, point: type[State] | None = None, **members: Any) -> Any:
+    """A variant of a law whose points have further attributes: beside its own, or beside those of `point`."""
+    solid, sheet = (point, extended(point, stress=Plane)) if point else (cls.Point, cls.SheetPoint)
+    points = {"Point": extended(solid, **members), "SheetPoint": extended(sheet, **members)}
+    return type(f"{cls.__name__}[{points['Point'].__name__}]", (cls,), points | {"__module__": cls.__module__})
+
+
+@inlined
+def bulk_modulus(moduli: Moduli) -> Lanes:
+    return moduli.lame + (2 / 3) * moduli.shear
+
+
+@inlined
+def in_space(stress: Plane) -> Symmetric:
+    return Symmetric(stress.xx, stress.yy, lanes(0.0), stress.xy, lanes(0.0), lanes(0.0))
+
+
+@inlined
+def in_plane(stress: Symmetric) -> Plane:
+    return Plane(stress.xx, stress.yy, stress.xy)
 
 
 @inlined

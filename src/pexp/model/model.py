@@ -8,7 +8,7 @@ from pexp.model.mesh import Mesh
 from pexp.model.parts import Curve, Material, Part
 from pexp.model.requests import REQUESTS, History, Monitor, Spectrum
 from pexp.model.rigid import RigidBody, RigidNodes
-from pexp.model.steps import InitialCondition, Step
+from pexp.model.steps import InitialCondition, Step, Temperatures
 
 
 @dataclass
@@ -76,3 +76,4 @@ class Model:
     point_masses: PointMasses = field(default_factory=PointMasses.none)
     dashpots: Dashpots = field(default_factory=Dashpots.none)
     spectra: list[Spectrum] = field(default_factory=list)
+    temperatures: Temperatures | None = None

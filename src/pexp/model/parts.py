@@ -17,15 +17,22 @@ class Curve:
 
 
 @dataclass
+class Curves(Curve):
+    """One curve for each of some rising `levels`, such as temperatures: `y` is (levels, points)."""
+
+    levels: Floats
+
+
+@dataclass
 class Material:
-    """`law` is a key of `pexp.materials.catalogue.LAWS`, whose classes name the constants that they read.
+    """`law` is a key of `pexp.materials.catalogue.LAWS`, whose classes name the constants and curves that they read.
 
-    - `elastic`: `young`, `poisson`.
-    - `von_mises`: those, `yield_stress` and `hardening` (the slope against plastic strain).
-    - `von_mises_tabulated`: `young`, `poisson`, and the curve `yield_stress` against plastic strain, from 0.
-    - `anisotropic_sheet`, for plies alone: the plane-stress stiffness `q11` to `q33`, and `transverse_shear`.
+    All have `young` and `poisson`: if anisotropic or nonlinear, those of a like isotropic material at the start. Any
+    may have `stiffness_damping`, a Rayleigh factor that adds to the model's; `expansion`, the linear one by heat; and
+    `reference_temperature`. The curve `relaxation` has the times and the shares of a Prony series.
 
-    Any may have `stiffness_damping`, a Rayleigh factor that adds to the model's.
+    `strengths` holds the limits for each criterion of failure. `criterion` says
+    which is in use, and `progressive` whether failure takes stiffness away; a part may set both.
     """
 
     id: int
@@ -33,14 +40,33 @@ class Material:
     density: float
     constants: dict[str, float]
     curves: dict[str, Curve] = field(default_factory=dict)
+    strengths: dict[str, dict[str, float]] = field(default_factory=dict)
+    criterion: str = ""
+    progressive: bool = False
+
+    def suits_beams(self) -> bool:
+        """Whether a section's forces can stand for it: it is elastic, or hardens by its plastic strain alone."""
+        by_more = {"relaxation", "by_rate", "by_temperature", "strain_exponent"} & {*self.constants, *self.curves}
+        return self.law in ("elastic", "von_mises") and not by_more
+
+
+def resting_temperature(material: Material) -> float:
+    """In a model that has no temperatures."""
+    return float(material.constants.get("resting_temperature", material.constants.get("reference_temperature", 0.0)))
+
+
+PLASTIC_LAWS = ("von_mises", "kinematic", "hill", "drucker_prager", "crushable_foam", "brittle")
+ORIENTED_LAWS = ("anisotropic", "hill")
+CRITERIA: tuple[str, ...] = ("HILL", "HOFF", "TSAI", "STRS", "STRN", "HASH", "PUCK")
+CRITERIA += tuple(f"{name}3D" for name in (*CRITERIA, "CNTZ"))
 
 
 @dataclass
 class Deletion:
     """An element goes when it passes any of the `limits`, and its forces fade over `ramp` increments.
 
-    The limits are out of `inversion`, `effective_strain`, `plastic_strain`, `principal_strain` and
-    `thickness_ratio`. The run ends once `stop_count` elements of the part have gone, unless that is 0.
+    The limits are out of `inversion`, `effective_strain`, `plastic_strain`, `principal_strain`, `thickness_ratio`
+    and `damage`. The run ends once `stop_count` elements of the part have gone, unless that is 0.
     """
 
     limits: dict[str, float]
@@ -50,11 +76,12 @@ class Deletion:
 
 @dataclass
 class Ply:
-    """`angle` is in degrees, from the element's material direction."""
+    """`angle` is in degrees, from the element's material direction. Results name it by its `id`."""
 
     material: int
     thickness: float
     angle: float = 0.0
+    id: int = 1
 
 
 @dataclass
@@ -62,9 +89,12 @@ class Part:
     """All elements with one property id.
 
     `kind` is one of those in `pexp.elements.catalogue`. A spring has the `material` 0, and elements with no
-    property have negative ids. A laminate lists its `plies` from the bottom.
-    `formulation` is a value of PARAM HEXFORM or
-    QUADFORM, or empty for the default. `options` holds only what the deck gives, out of:
+    property have negative ids. A laminate lists its `plies` from the bottom. If not all cover it whole, each of
+    its `zones` lists the places of those that it has, and its elements have the value `zone`. `criterion` and
+    `progressive` override its materials'.
+
+    `formulation` is a value of PARAM HEXFORM or QUADFORM, or empty for the default. `options` holds only what the deck
+    gives, out of:
 
     - `hourglass_stiffness`, `hourglass_viscosity`: the factors of the two kinds of hourglass control;
     - `linear_viscosity`, `quadratic_viscosity`: the coefficients of bulk viscosity;
@@ -72,6 +102,7 @@ class Part:
     - `bending_ratio` (12I/T^3), `shear_ratio` (TS/T), `mass_per_area`, `mass_per_length` (NSM);
     - `standard`: a solid of several points has a pressure at each, unless its law would lock;
     - `averaged`: 1 for tetrahedra with nodal pressures, 0 for plain ones;
+    - `bond_strength`: the limit of the shear stress between plies;
     - with `curves`, those of `PSTRAIN`, and of a spring's law or a gap.
     """
 
@@ -84,3 +115,6 @@ class Part:
     deletion: Deletion | None = None
     plies: list[Ply] = field(default_factory=list)
     curves: dict[str, Curve] = field(default_factory=dict)
+    zones: list[list[int]] = field(default_factory=list)
+    criterion: str = ""
+    progressive: bool = False

@@ -28,6 +28,8 @@ ELEMENT_RESULTS: dict[str, tuple[str, ...]] = {
     "moment_resultant": PLANE_TENSOR,
     "curvature": PLANE_TENSOR,
     "section_force": ("fx", "fy", "fz", "mx", "my", "mz"),
+    **dict.fromkeys(("failure_index", "damage", "cracks", "bond_index"), ()),
+    "interlaminar_shear": ("zx", "yz"),
 }
 
 # The results that each command of the case control asks for.
@@ -38,7 +40,7 @@ REQUESTS = {
     "REACTIONS": ("reaction", "reaction_moment"),
     "APPLIEDLOADS": ("applied_load", "applied_moment"),
     "CONTACTFORCES": ("contact_force",),
-    "STRESS": ("stress", "von_mises", "mean_stress"),
+    "STRESS": ("stress", "von_mises", "mean_stress", "interlaminar_shear"),
     "PLASTICSTRAIN": ("plastic_strain",),
     "STRAIN": ("strain", "plastic_strain", "curvature"),
     "FORCE": ("stress_resultant", "moment_resultant", "section_force"),

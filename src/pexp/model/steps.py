@@ -73,6 +73,14 @@ class Gravity:
 
 
 @dataclass
+class Temperatures(NodeRows):
+    """The temperatures at the start; or in a subcase, a rise above those. Rises add up."""
+
+    values: Floats
+    amplitude: int = 0
+
+
+@dataclass
 class Supports(NodeRows):
     """`held[row, component]` (n, 6) marks the freedoms, in the node's own axes, that stay where they are."""
 
@@ -130,3 +138,4 @@ class Step:
     shortest_step: float = 0.0
     longest_step: float = 0.0
     links: Links = field(default_factory=Links.none)
+    heating: list[Temperatures] = field(default_factory=list)

@@ -57,13 +57,16 @@ class Results:
         """(grids, 3), in the basic system."""
         return self._field("PointData", name, frame)
 
-    def element(self, name: str, frame: int = -1, *, surface: str = "middle") -> Floats:
+    def element(self, name: str, frame: int = -1, *, surface: str = "middle", ply: int | None = None) -> Floats:
         """(elements,), or (elements, components). Tensors are in the basic system: xx yy zz xy yz zx.
 
         `surface` is a shell's middle, top or bottom. A solid has one value, which it gives for all three.
+        `ply` counts from 1 at the bottom, or is the id on a PCOMPG, PLY or PCOMPLS. Its tensors are in its own axes.
         """
         if surface not in _SURFACES:
             raise ValueError(f"The surface is {surface!r}. Choose from {', '.join(_SURFACES)}.")
+        if ply is not None:
+            return self._field("CellData", f"{name}_ply{ply}", frame)
         on_surface = name + _SURFACES[surface]
         return self._field("CellData", on_surface if on_surface in self._fields["CellData"] else name, frame)
 
@@ -71,7 +74,7 @@ class Results:
         if not -len(self.times) <= operator.index(frame) < len(self.times):
             raise IndexError(f"There is no frame {frame}: the results have {len(self.times)}.")
         if name not in self._fields[group]:
-            commands = [command for command, results in REQUESTS.items() if name in results]
+            commands = [command for command, results in REQUESTS.items() if name.partition("_ply")[0] in results]
             remedy = f" Add {commands[0]} to the case control, if the model has such a result." if commands else ""
             raise KeyError(f"No {name!r} was written, only {', '.join(self._fields[group])}.{remedy}")
         return self._read("mesh.h5" if name.endswith("_id") else f"{frame % len(self.times):06}.h5", f"{group}/{name}")

@@ -10,6 +10,17 @@ from pexp.simd.kernels import inlined
 from pexp.simd.lanes import Lanes, lanes, select
 
 
+@inlined
+def segment_of(points: Floats, x: Lanes) -> Lanes:
+    """The index of the last of some rising points that is not above x, or 0. Every lane takes as many bisections."""
+    segment, remaining = lanes(0.0), len(points)
+    while remaining > 1:
+        half = remaining >> 1
+        segment = select(x >= pick(points, segment + half), segment + half, segment)
+        remaining -= half
+    return segment
+
+
 class Polyline(NamedTuple):
     """Points with rising `x`, and the slope after each. Beyond either end the end value holds."""
 
@@ -24,12 +35,34 @@ class Polyline(NamedTuple):
 
     @inlined
     def at(self, x: Lanes) -> tuple[Lanes, Lanes]:
-        """The value and the slope. Every lane takes the same number of bisections."""
-        segment, remaining = lanes(0.0), len(self.x)
-        while remaining > 1:
-            half = remaining >> 1
-            segment = select(x >= pick(self.x, segment + half), segment + half, segment)
-            remaining -= half
+        """The value and the slope."""
+        segment = segment_of(self.x, x)
         beyond = x - pick(self.x, segment)
         slope = select(beyond < 0.0, 0.0, pick(self.slopes, segment))
         return pick(self.y, segment) + slope * beyond, slope
+
+
+class Polylines(NamedTuple):
+    """A polyline over the same `x` for each of some rising `levels`. `y` and `slopes` are flat, level by level."""
+
+    x: Floats
+    levels: Floats
+    y: Floats
+    slopes: Floats
+
+    @classmethod
+    def through(cls, x: Floats, levels: Floats, y: Floats) -> "Polylines":
+        """A last level repeats the one before, so that its values hold beyond."""
+        lines = [Polyline.through(x, row) for row in (*y, y[-1])]
+        return cls(lines[0].x, np.append(levels, 1e300), *(np.concatenate([line[k] for line in lines]) for k in (1, 2)))
+
+    @inlined
+    def at(self, x: Lanes, level: Lanes) -> tuple[Lanes, Lanes, Lanes]:
+        """The value, linear between levels, and its slopes against x and against the level."""
+        segment, row = segment_of(self.x, x), segment_of(self.levels, min(level, 1e200))
+        beyond, above = x - pick(self.x, segment), level - pick(self.levels, row)
+        per_level = select(above < 0.0, 0.0, 1.0 / (pick(self.levels, row + 1.0) - pick(self.levels, row)))
+        lower, upper = segment + row * len(self.x), segment + (row + 1.0) * len(self.x)
+        slope, steepening = pick(self.slopes, lower), pick(self.slopes, upper) - pick(self.slopes, lower)
+        rise = (pick(self.y, upper) - pick(self.y, lower) + steepening * beyond) * per_level
+        return pick(self.y, lower) + slope * beyond + rise * above, slope + steepening * (above * per_level), rise

@@ -27,7 +27,8 @@ class Freedoms(NamedTuple):
 
 class Nodes(NamedTuple):
     """The nodes of one rank. Those that rotate come first; `orientation` holds their unit quaternions.
-    The sums of `volumes` serve the tetrahedra that average their pressure.
+    The sums of `volumes` serve the tetrahedra that average their pressure. A row of `temperature` has its
+    value, and its rise over the last step.
 
     The last row is the *sink*: a node that is never read. An idle lane of a pack has it at every corner,
     so kernels need no mask for idle lanes; they compute NaN there, and it goes nowhere.
@@ -38,6 +39,7 @@ class Nodes(NamedTuple):
     translation: Freedoms
     rotation: Freedoms
     volumes: Freedoms
+    temperature: Floats
 
     @classmethod
     def at_rest(cls, coordinates: Floats, rotating: int) -> "Nodes":
@@ -53,6 +55,7 @@ class Nodes(NamedTuple):
             Freedoms.at_rest(count, rows),
             Freedoms.at_rest(rotating, rows),
             Freedoms.at_rest(count, rows),
+            aligned_zeros(rows, 4),
         )
 
     @property

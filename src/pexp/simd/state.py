@@ -39,6 +39,13 @@ class State(metaclass=_StateClass):
     """Derive from this and annotate each attribute with `Lanes` or a tensor. All start at zero."""
 
 
+@functools.cache
+def extended(cls: type[State], **members: Any) -> Any:
+    """A `State` with further attributes, or with other types for some of its own."""
+    names = "".join(f"+{name}:{hint.__name__}" for name, hint in members.items())
+    return _StateClass(cls.__name__ + names, (cls,), {"__annotations__": members, "__module__": cls.__module__})
+
+
 class Packs(NamedTuple):
     """Items of one kind, WIDTH to a pack.
 
@@ -171,6 +178,31 @@ def view(_: Any, declaration: Any, pack: Any, offset: Any) -> Any:
         return builder.gep(start, [first], inbounds=True)
 
     return _ViewType(declaration.cls), emit
+
+
+@primitive
+def item(_: Any, declaration: Any, state: Any, name: Any, index: Any) -> Any:
+    """One of the states of class `declaration` that lie in a row within another, from its attribute `name` on."""
+
+    def emit(context: Any, builder: Any, _: Any, pointer: Any, __: Any, position: Any) -> Any:
+        first, length = position.type(_members(state.cls)[name.literal_value][0]), _size(declaration.cls)
+        return builder.gep(pointer, [builder.add(first, builder.mul(position, position.type(length)))], inbounds=True)
+
+    return _ViewType(declaration.cls), emit
+
+
+@primitive
+def copy_state(_: Any, target: Any, source: Any) -> Any:
+    """Copy the attributes that two states have in common, by name and type."""
+
+    def emit(context: Any, builder: Any, to: Any, origin: Any) -> None:
+        for name, (first, kind) in _members(target.cls).items():
+            start, other = _members(source.cls).get(name, (0, None))
+            pairs = zip(_addresses(builder, to, first, kind), _addresses(builder, origin, start, kind), strict=True)
+            for address, value in pairs if other == kind else ():
+                builder.store(builder.load(value, align=8), address, align=8)
+
+    return types.void, emit
 
 
 @primitive

@@ -12,11 +12,14 @@ from pexp.simd.lanes import primitive
 
 
 class Table(NamedTuple):
-    """`sample` gives the type of a row. An array in a row is stored as its start and length in `pool`."""
+    """`sample` gives the type of a row, which takes `width` of the `values`.
+
+    An array in a row is stored as its start and length, further on in those. A row may itself hold a table.
+    """
 
     sample: Any
-    rows: Floats
-    pool: Floats
+    values: Floats
+    width: int
 
 
 def _leaves(value: Any) -> Iterator[Any]:
@@ -29,7 +32,8 @@ def _leaves(value: Any) -> Iterator[Any]:
 
 def tabulate(records: Sequence[Any]) -> Table:
     """Store NamedTuples of one type, whose leaves are floats, integers and vectors of floats."""
-    rows, pool, filled = [], [np.zeros(0)], 0
+    width = sum(1 + isinstance(leaf, np.ndarray) for leaf in _leaves(records[0]))
+    rows, pool, filled = [], list[Floats](), width * len(records)
     for record in records:
         row: list[float] = []
         for leaf in _leaves(record):
@@ -40,33 +44,35 @@ def tabulate(records: Sequence[Any]) -> Table:
             else:
                 row.append(leaf)
         rows.append(row)
-    return Table(records[0], np.array(rows, float).reshape(len(rows), -1), np.concatenate(pool))
+    return Table(records[0], np.concatenate([np.array(rows, float).ravel(), *pool]), width)
+
+
+def _load(context: Any, builder: Any, result: Any, start: Any, pool: Any) -> Any:
+    columns = iter(range(2**31))
+
+    def build(kind: Any) -> Any:
+        if isinstance(kind, types.BaseTuple):
+            return context.make_tuple(builder, kind, [build(part) for part in kind])
+        if isinstance(kind, types.Array):
+            array, first, length = context.make_array(kind)(context, builder), build(types.intp), build(types.intp)
+            populate_array(array, builder.gep(pool.data, [first]), [length], [pool.itemsize], pool.itemsize, None)
+            return array._getvalue()
+        value = builder.load(builder.gep(start, [context.get_constant(types.intp, next(columns))]))
+        # Constants never change while a kernel runs, so the compiler may load them where it needs them.
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
+        return context.cast(builder, value, types.float64, kind)
+
+    return build(result)
 
 
 @primitive
 def record(_: Any, table: Any, index: Any) -> Any:
     """One row of a `Table`, as the NamedTuple that was stored."""
-    result, rows_type, pool_type = table
+    result, array_type, _ = table
 
     def emit(context: Any, builder: Any, parts: Any, position: Any) -> Any:
-        rows = context.make_array(rows_type)(context, builder, builder.extract_value(parts, 1))
-        pool = context.make_array(pool_type)(context, builder, builder.extract_value(parts, 2))
-        position = context.cast(builder, position, index, types.intp)
-        start = builder.gep(rows.data, [builder.mul(position, builder.extract_value(rows.shape, 1))])
-        columns = iter(range(2**31))
-
-        def build(kind: Any) -> Any:
-            if isinstance(kind, types.BaseTuple):
-                return context.make_tuple(builder, kind, [build(part) for part in kind])
-            if isinstance(kind, types.Array):
-                array, first, length = context.make_array(kind)(context, builder), build(types.intp), build(types.intp)
-                populate_array(array, builder.gep(pool.data, [first]), [length], [pool.itemsize], pool.itemsize, None)
-                return array._getvalue()
-            value = builder.load(builder.gep(start, [position.type(next(columns))]))
-            # Constants never change while a kernel runs, so the compiler may load them where it needs them.
-            value.set_metadata("invariant.load", builder.module.add_metadata([]))
-            return context.cast(builder, value, types.float64, kind)
-
-        return build(result)
+        values = context.make_array(array_type)(context, builder, builder.extract_value(parts, 1))
+        offset = builder.mul(context.cast(builder, position, index, types.intp), builder.extract_value(parts, 2))
+        return _load(context, builder, result, builder.gep(values.data, [offset]), values)
 
     return result, emit

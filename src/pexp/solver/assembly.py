@@ -31,7 +31,7 @@ class Assembly:
         for block in filter(len, body.blocks):
             for term in ("internal", "hourglass", "damping"):
                 energy.lasting.append(block.adder(energy.total(term), f"{term}_energy"))
-            if any("prestrain" in part.curves for part in model.parts):
+            if body.is_heated or any("prestrain" in part.curves for part in model.parts):
                 energy.lasting.append(block.adder(energy.total("external"), "imposed_work"))
         for integrator, is_rigid in zip(body.integrators, (body.is_rigid, body.turns_rigidly), strict=False):
             energy.lasting += integrator.energy_sources(energy, body.owned & ~is_rigid)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from pexp.arrays import Floats, Integers
+from pexp.loads.heating import set_first_temperatures
 from pexp.model.model import Model
 from pexp.model.steps import InitialCondition
 from pexp.model.subdomain import Subdomain
@@ -44,6 +45,9 @@ class Body:
         )
         self.is_rigid = self.body_of >= 0
         self.nodes = nodes = Nodes.at_rest(mesh.coordinates, subdomain.rotating)
+        self.is_heated = model.temperatures is not None
+        if model.temperatures:
+            set_first_temperatures(nodes, model.temperatures)
         self.halo = Halo(communicator, subdomain.neighbours, count)
         self.blocks = build_blocks(subdomain, nodes, self.halo.shared)
         self.has_structure = any(not block.is_discrete for block in self.blocks)

@@ -1,5 +1,6 @@
 """The elements of one rank, in blocks: one for each combination of shape, formulation, law and state."""
 
+import dataclasses
 import functools
 import math
 from collections.abc import Iterator
@@ -11,10 +12,12 @@ from pexp.arrays import Booleans, Floats, Integers
 from pexp.elements.catalogue import entry_for
 from pexp.elements.element import Formulation, Measures, Setting
 from pexp.elements.erosion import ErosionState
-from pexp.materials.catalogue import LAWS
+from pexp.elements.heat import thermometer_for
+from pexp.materials.catalogue import law_of
+from pexp.materials.law import Moduli
 from pexp.model.mesh import SHAPES, Cells
 from pexp.model.model import Model
-from pexp.model.parts import Material, Part
+from pexp.model.parts import Material, Part, Ply
 from pexp.model.subdomain import Subdomain
 from pexp.simd.block import Block, Update, unpack, update
 from pexp.simd.kernels import Kernel
@@ -22,6 +25,8 @@ from pexp.simd.machine import WIDTH, aligned_zeros
 from pexp.simd.nodes import Nodes
 from pexp.simd.state import Packs, layout, pack_at, view
 from pexp.simd.table import Table, record, tabulate
+
+_MOST_ZONES = 2**24
 
 
 @Kernel
@@ -32,22 +37,32 @@ def _prepare(packs: Packs, table: Table, nodes: Nodes, measures: Floats) -> None
 
 
 class ElementBlock(Block):
-    """Labels are the elements' rows in the results. Every rank has every block, under the same `name`."""
+    """Labels are the elements' rows in the results. Every rank has every block, under the same `name`.
+
+    `formulations` are by part and zone, ascending. A block `stiffens` if its law does.
+    """
 
     def __init__(
         self,
         name: str,
         cells: Cells,
-        formulations: dict[int, Formulation],
+        formulations: dict[tuple[int, int], Formulation],
         erodes: bool,
+        stiffens: bool,
         nodes: Nodes,
         shared: Booleans,
     ) -> None:
-        self.name, self.shape, self.erodes = name, cells.shape, erodes
-        self.part_ids, self.formulations = np.array(list(formulations)), list(formulations.values())
-        chosen = np.flatnonzero(np.isin(cells.parts, self.part_ids))
+        self.name, self.shape, self.erodes, self.stiffens = name, cells.shape, erodes, stiffens
+        (self.part_ids, zones), self.formulations = np.array(list(formulations)).T, list(formulations.values())
+        own, keys = self.part_ids, cells.parts
+        if "zone" in cells.values:
+            own, keys = (
+                own * _MOST_ZONES + zones,
+                keys.astype(np.int64) * _MOST_ZONES + cells.values["zone"].astype(int),
+            )
+        chosen = np.flatnonzero(np.isin(keys, own))
         corners = cells.nodes if len(chosen) == len(cells.nodes) else cells.nodes[chosen]
-        kinds, urgent = np.searchsorted(self.part_ids, cells.parts[chosen]), np.asarray(shared[corners].any(axis=1))
+        kinds, urgent = np.searchsorted(own, keys[chosen]), np.asarray(shared[corners].any(axis=1))
         assert cells.origin is not None
         sections = self.formulations[0].sections() | ({"erosion.": ErosionState} if erodes else {})
         super().__init__(self.formulations, sections, corners, cells.origin[chosen], nodes.sink, kinds, urgent)
@@ -55,7 +70,7 @@ class ElementBlock(Block):
         self.ids = cells.ids[chosen[self.order]]
         for name in self.layout:
             value = name if name in cells.values else name.rpartition(".")[2]
-            if value in cells.values and (value == name or value == "fibre"):
+            if value in cells.values and value in (name, "fibre", "axes"):
                 self.write(name, cells.values[value][chosen[self.order]])
         self._extra_mass = cells.values["extra_mass"][chosen[self.order]] if "extra_mass" in cells.values else None
         self.is_discrete = "is_live" in self.layout
@@ -110,30 +125,47 @@ def _without_step(function: Update, *clock: float) -> float:
 
 def build_blocks(subdomain: Subdomain, nodes: Nodes, shared: Booleans) -> list[ElementBlock]:
     model = subdomain.model
-    parts = {part.id: part for part in model.parts}
-    materials = {material.id: material for material in model.materials}
-    laws = [LAWS[each.law](each) for each in model.materials if each.law in LAWS]
-    blocks, least_modulus = [], min((law.moduli.lame + 2 * law.moduli.shear / 3 for law in laws), default=1.0)
+    parts, materials = {part.id: part for part in model.parts}, {each.id: each for each in model.materials}
+    blocks, least_modulus = (
+        [],
+        min((lame + 2 * shear / 3 for lame, shear in map(Moduli.of, model.materials)), default=1.0),
+    )
     for cells, part_ids in zip(model.mesh.cells, subdomain.parts_by_shape, strict=True):
-        groups: dict[Any, dict[int, Formulation]] = {}
-        for part in (parts[id] for id in part_ids if not parts[id].rigid):
-            formulation: Any = entry_for(cells.shape, part).build(_setting(model, part, materials, least_modulus))
+        groups: dict[Any, dict[tuple[int, int], Formulation]] = {}
+        for part, zone in (each for id in part_ids if not parts[id].rigid for each in _zones(parts[id])):
+            setting = _setting(model, part, materials, least_modulus, cells.nodes.shape[1])
+            formulation: Any = entry_for(cells.shape, part).build(setting)
             has_first_pass = hasattr(formulation, "first_pass") and bool(formulation.first_pass())
-            key = bool(part.deletion), has_first_pass, _classes(formulation), tuple(formulation.sections().items())
-            groups.setdefault(key, {})[part.id] = formulation
-        for (erodes, *_), group in groups.items():
-            blocks.append(ElementBlock(f"{cells.shape} {min(group)}", cells, group, erodes, nodes, shared))
+            flags = bool(part.deletion), bool(setting.law and setting.law.stiffens and not part.plies), has_first_pass
+            key = *flags, _classes(formulation), tuple(formulation.sections().items())
+            groups.setdefault(key, {})[part.id, zone] = formulation
+        for (erodes, stiffens, *_), group in groups.items():
+            name = " ".join(map(str, (cells.shape, *filter(None, min(group)))))
+            blocks.append(ElementBlock(name, cells, group, erodes, stiffens, nodes, shared))
     return blocks
 
 
-def _setting(model: Model, part: Part, materials: dict[int, Material], least_modulus: float) -> Setting:
+def _zones(part: Part) -> list[tuple[Part, int]]:
+    layups = [[part.plies[place] for place in zone] for zone in part.zones] or [part.plies]
+    return [(dataclasses.replace(part, plies=plies), zone) for zone, plies in enumerate(layups)]
+
+
+def _setting(model: Model, part: Part, known: dict[int, Material], least_modulus: float, corners: int) -> Setting:
     """Springs and laminates make no use of the law."""
-    material = materials.get(part.material, Material(0, "", 0.0, {}))
-    law: Any = LAWS[material.law](material) if material.law in LAWS else None
-    masses = [(materials[ply.material].density, ply.thickness) for ply in part.plies] or [(material.density, 1.0)]
-    density = sum(density * thickness for density, thickness in masses) / sum(thickness for _, thickness in masses)
+    plies = part.plies or [Ply(part.material, 1.0)]
+    materials = {
+        id: dataclasses.replace(
+            known[id], criterion=part.criterion or known[id].criterion, progressive=part.progressive
+        )
+        for id in {ply.material for ply in plies} & known.keys()
+    }
+    material = materials.get(plies[0].material, Material(0, "", 0.0, {}))
+    law: Any = law_of(material) if material.law else None
+    density = sum(materials.get(ply.material, material).density * ply.thickness for ply in plies)
     damping = model.controls.stiffness_damping + material.constants.get("stiffness_damping", 0.0)
-    return Setting(part, law, float(density), damping, _wants_strain(model, part), materials, least_modulus)
+    constants = float(density / sum(ply.thickness for ply in plies)), damping, _wants_strain(model, part)
+    thermometer = thermometer_for(material, corners, model.temperatures is not None)
+    return Setting(part, law, *constants, materials, least_modulus, thermometer)
 
 
 def _wants_strain(model: Model, part: Part) -> bool:

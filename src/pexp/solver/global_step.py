@@ -42,6 +42,9 @@ class GlobalStep:
         """The stable step of each element alone, block by block, and the smallest on any rank."""
         steps = [block.stable_steps() if block else np.zeros(0) for block in self._unstressed[:-1]]
         self._body.drop_forces()
+        for block, some in zip(self._body.blocks, steps, strict=True):
+            if block.stiffens:
+                np.minimum(some, block.read("stable_step"), out=some)
         smallest = min((np.fmin.reduce(some, initial=math.inf) for some in steps), default=math.inf)
         return steps, -self._body.communicator.largest(-smallest)
 
@@ -50,6 +53,7 @@ class GlobalStep:
 
         Until the next refresh the step then falls as soon as, and as much as, any of those elements' does.
         Where the mesh's step is the smaller, as with welds, all fall alike. `by_element` forgoes any bonus.
+        So does an element that may stiffen: the estimate knows nothing of its state.
         """
         own_steps, smallest = self.own_steps()
         if not 0.0 < smallest < math.inf:
@@ -63,6 +67,10 @@ class GlobalStep:
             / (max(half * eigenvalue, 1.0 if by_element else _MOST_GAIN**-2) if eigenvalue < math.inf else 1.0)
         )
         step = 4.0 * product / (beta + math.sqrt(beta * beta + 4.0 * product))
+        if any(block.stiffens for block in self._body.blocks):
+            stiffening = (steps for block, steps in zip(self._body.blocks, own_steps, strict=True) if block.stiffens)
+            least = min(np.fmin.reduce(steps, initial=step) for steps in stiffening)
+            step = -self._body.communicator.largest(-least)
         if self._welds:
             self._welds.write("stable_step", step)
         for block, steps in zip(self._body.blocks, own_steps, strict=True):

@@ -67,6 +67,8 @@ class MassScaling:
         body, gained = self._body, list[Floats]()
         masses = self._raised(own_steps, step)
         for block, mass in zip(body.blocks, masses, strict=True):
+            if block.stiffens:
+                block.write("stable_step", block.read("stable_step") * np.sqrt(mass / block.read("mass")))
             block.write("mass", mass)
         gyrations = [block.read("gyration") if "gyration" in block.layout else 0.0 for block in body.blocks]
         inertias = [mass * gyration for mass, gyration in zip(masses, gyrations, strict=True)]

@@ -61,10 +61,10 @@ class QuasiStatic:
         ]
         values = [*rising, *(start * (1 - _RAMP) for start in at_start), 1 - _RAMP, np.ones(len(_RAMP))]
         before = self._steps[index - 1] if index else Step(0, 0.0, 0.0)
-        loads, gravity = (
+        loads, gravity, heating = (
             getattr(step, name)
             + [dataclasses.replace(load, amplitude=count + load.amplitude) for load in getattr(before, name)]
-            for name in ("loads", "gravity")
+            for name in ("loads", "gravity", "heating")
         )
         loads += [load for each in gravity for load in self._unweighting(each)]
 
@@ -94,7 +94,7 @@ class QuasiStatic:
 
         rigid, frames = self._assembly.rigid, step.duration / step.frame_interval if step.duration else 10
         slow = dataclasses.replace(
-            step, duration=duration, frame_interval=duration / frames, loads=loads, gravity=gravity
+            step, duration=duration, frame_interval=duration / frames, loads=loads, gravity=gravity, heating=heating
         )
         slow.motions = as_displacements(step.motions, "nodes", self._assembly.body.integrators)
         slow.body_motions = as_displacements(step.body_motions, "bodies", rigid.integrators) if rigid else []

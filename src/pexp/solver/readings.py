@@ -1,11 +1,13 @@
 """Results by name, read from the solver at a sample."""
 
 import functools
+import re
 from collections.abc import Callable
 
 import numpy as np
 
 from pexp.arrays import Floats, Integers
+from pexp.elements.element import PlyReport
 from pexp.model.requests import ELEMENT_RESULTS
 from pexp.simd.block import unpack
 from pexp.simd.kernels import Kernel
@@ -19,6 +21,7 @@ from pexp.solver.solver import Solver
 
 SURFACES = ("_top", "_bottom")
 _CHUNK = 256  # packs
+_OF_PLIES = layout({"": PlyReport})
 
 # Each result of the rotations, and the result of the translations that is found in the same way.
 _TWINS = {
@@ -137,6 +140,15 @@ def _report(packs: Packs, table: Table, nodes: Nodes, chosen: Integers, reports:
         formulation.report(pack_at(packs.nodes, packs.slots, pack), nodes, report)
 
 
+@Kernel
+def _report_ply(
+    packs: Packs, table: Table, nodes: Nodes, chosen: Integers, reports: Floats, id: float, first: float
+) -> None:
+    for index in range(min(len(reports), len(chosen) - int(first))):
+        pack, report = chosen[int(first) + index], view(PlyReport, pack_at(packs.nodes, reports, index), 0)
+        record(table, packs.kinds[pack]).report_ply(pack_at(packs.nodes, packs.slots, pack), nodes, report, int(id))
+
+
 class _BlockReader:
     """Reports a few packs at a time, so that a frame takes little memory."""
 
@@ -149,18 +161,21 @@ class _BlockReader:
         chosen = np.flatnonzero(wanted.any(axis=1))
         self._wanted = wanted[chosen]
         self._reports = aligned_zeros(min(len(chosen), _CHUNK), max(s.stop for s in self.layout.values()), WIDTH)
+        self._arguments = block.packs, block.table, nodes, chosen, self._reports
+        self.plies = {id for each in block.formulations for id in getattr(each, "ply_ids", list)()}
         if len(chosen):
-            self._report = _report.bind(block.packs, block.table, nodes, chosen, self._reports)
+            self._report = _report.bind(*self._arguments)
 
     def read(self, name: str, values: Floats) -> None:
         """Fill the values of the wanted elements. A solid answers for every surface with its one value."""
         base, surface = split_surface(name)
         source = "stress" if base in _FROM_STRESS else base
-        slots = self.layout.get(source + surface, self.layout.get(source))
-        filled = 0
+        slots, filled, ply = self.layout.get(source + surface, self.layout.get(source)), 0, surface.partition("_ply")[2]
+        if ply:
+            slots = _OF_PLIES[base] if int(ply) in self.plies else None
         for first in range(0, len(self._wanted) if slots else 0, _CHUNK):
             self._reports[:] = 0.0
-            self._report(float(first))
+            (_report_ply.bind(*self._arguments, float(ply)) if ply else self._report)(float(first))
             wanted = self._wanted[first : first + _CHUNK]
             some = unpack(self._reports[: len(wanted), slots], wanted)
             values[filled : filled + len(some)] = _FROM_STRESS[base](some) if base in _FROM_STRESS else some
@@ -176,8 +191,9 @@ class _BlockReader:
 
 
 def split_surface(name: str) -> tuple[str, str]:
-    surface = next((surface for surface in SURFACES if name.endswith(surface)), "")
-    return name.removesuffix(surface), surface
+    """A result, and the ending that names a surface or a ply."""
+    base = re.sub(r"_(top|bottom|ply\d+)$", "", name)
+    return base, name[len(base) :]
 
 
 def row_shape(name: str) -> tuple[int, ...]:
@@ -198,10 +214,12 @@ class ElementReader:
         return np.concatenate([np.zeros(0, int), *(reader.block.labels[reader.items] for reader in self._readers)])
 
     def offered(self, result: str) -> list[str]:
-        """The names under which any element of the model gives a result: with its surfaces, if it has some."""
+        """The names under which any element of the model gives a result: with its surfaces and plies."""
         source = "stress" if result in _FROM_STRESS else result
         names = [result + s for s in ("", *SURFACES) if any(source + s in reader.layout for reader in self._readers)]
-        return names or [result] * (result in ("deleted", "stress", "strain", "plastic_strain", *_FROM_STRESS))
+        plies = sorted({id for reader in self._readers for id in reader.plies if result in _OF_PLIES})
+        names = names or [result] * (result in ("deleted", "stress", "strain", "plastic_strain", *_FROM_STRESS))
+        return names + [f"{result}_ply{id}" for id in plies]
 
     def read(self, name: str) -> Floats:
         """An element that has no such result gets zeros."""

@@ -70,6 +70,10 @@ def groups(solver: Solver, of_subcase: bool = True) -> Iterator[Group]:
     rigid, interfaces, kinds = assembly.rigid, assembly.interfaces, ("translation", "rotation")
     for kind, integrator in zip(kinds, body.integrators, strict=False):
         yield _of_integrator(f"nodes/{kind}", integrator, body.node_rows)
+    if body.is_heated:
+        yield Group(
+            "nodes/heat", body.node_rows, {"temperature": _of_array(body.nodes.temperature, slice(len(body.owned)))}
+        )
     for block in body.blocks:
         yield _of_block(f"elements/{block.name}", block, block.labels)
     if rigid:

@@ -17,7 +17,7 @@ class Subcase:
     def __init__(self, step: Step, body: Body, amplitudes: Amplitudes) -> None:
         self.step, self.amplitudes, self._owned = step, amplitudes, body.owned
         body.integrators[0].gravity[:] = 0.0
-        self.loads = AppliedLoads(step, body.nodes, amplitudes, body.integrators[0].gravity)
+        self.loads = AppliedLoads(step, body.nodes, amplitudes, body.integrators[0].gravity, body.is_heated)
         self.prescribed = []
         for integrator in body.integrators:
             context = DriveContext(

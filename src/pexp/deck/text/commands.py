@@ -7,7 +7,7 @@ from pexp.deck.text.entry import Entry
 from pexp.deck.text.findings import Findings
 from pexp.deck.text.source import Source
 
-_COMMAND = re.compile(r"\s*([A-Za-z][A-Za-z0-9]*)\s*(?:\([^)]*\))?\s*[=,]?(.*)", re.DOTALL)
+_COMMAND = re.compile(r"\s*([A-Za-z][A-Za-z0-9]*)\s*(?:\(([^)]*)\))?\s*[=,]?(.*)", re.DOTALL)
 _PLOTTER_SECTION = re.compile(r"OUTPUT\s*\(\s*(POST|PLOT|XY)", re.IGNORECASE)
 _TEXTS = ("TITLE", "SUBTITLE", "LABEL", "RESTARTREAD")  # these keep their letter case, and their commas
 
@@ -21,7 +21,7 @@ def read_commands(source: Source, layouts: Mapping[str, str], findings: Findings
     while waiting:
         number = waiting.pop()
         found = _COMMAND.match(lines[number])
-        name, rest = (_complete(found[1].upper(), layouts), found[2]) if found else (lines[number], "")
+        name, rest = (_complete(found[1].upper(), layouts), found[3]) if found else (lines[number], "")
         if number <= executive and name not in ("SOL", "SOLUTION"):
             continue
         if plotting := plotting or bool(_PLOTTER_SECTION.match(lines[number])):
@@ -29,7 +29,9 @@ def read_commands(source: Source, layouts: Mapping[str, str], findings: Findings
             if name not in ("PARAM", "SUBCASE") and not (name == "XYPLOT" and rest.count(",") > 1 and "/" not in rest):
                 continue
             plotting = name != "SUBCASE"
-        if name in _TEXTS:
+        if name == "TEMPERATURE" and found:
+            fields = [rest.strip(), (found[2] or "BOTH").strip().upper()]
+        elif name in _TEXTS:
             fields = [rest.strip()]
         else:
             pieces = [rest]

@@ -83,6 +83,7 @@ class Beam(Record):
     mass_per_length: float
     viscosity: Viscosity
     prestrain: Any
+    thermometer: Any
 
     Report = LineReport
     turns = True
@@ -90,7 +91,14 @@ class Beam(Record):
     @classmethod
     def build(cls, setting: Setting) -> Self:
         extra = float(setting.part.options.get("mass_per_length", 0.0))
-        return cls(setting.law, setting.density, extra, Viscosity.build(setting), prestrain_of(setting.part))
+        return cls(
+            setting.law,
+            setting.density,
+            extra,
+            Viscosity.build(setting),
+            prestrain_of(setting.part),
+            setting.thermometer,
+        )
 
     def sections(self) -> dict[str, type[State]]:
         return {"": BeamState, "point.": self.law.SheetPoint}
@@ -149,7 +157,7 @@ class Beam(Record):
         state.side, a, b = frame.y, first - spin, second - spin
         rates = Natural(dot(rate, x), dot(b - a, x), Ends(dot(a, y), dot(b, y), dot(a, z), dot(b, z)))
 
-        imposed = self.prestrain.change(clock).xx * length
+        imposed = (self.prestrain.change(clock).xx - self.thermometer.read(pack, nodes, clock).swelling()) * length
         stretch, slimming = step * rates.axial + imposed, state.first_length * sqrt(per_square)
         change, old = Natural(stretch, step * rates.torsion, step * rates.bending), state.forces
         forces = old + slimming * _stiffened(state, change)
@@ -198,10 +206,6 @@ class Beam(Record):
         report.stress = along * (axial / state.area * (length / state.first_length if self.law.yields else 1.0))
         report.strain = along * state.strain
         report.plastic_strain = value_or_zero(view(self.law.SheetPoint, pack, size(BeamState)), "plastic_strain")
-
-
-class Rod(Beam):
-    turns = False
 
 
 @inlined

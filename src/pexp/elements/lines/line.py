@@ -18,6 +18,9 @@ class LineReport(State):
     strain: Symmetric
     plastic_strain: Lanes
     deleted: Lanes
+    failure_index: Lanes
+    damage: Lanes
+    cracks: Lanes
     section_force: Wrench
 
 

@@ -64,7 +64,8 @@ class Brick(Record):
             v.rst - apply(gradient, x.rst),
         )
 
-        stress, increment, response = matter.update(state, pack, size(BrickState), gradient, volume, clock)
+        heat = matter.thermometer.read(pack, nodes, clock)
+        stress, increment, response = matter.update(state, pack, size(BrickState), gradient, volume, heat, clock)
         moduli, swelling = response.moduli, gradient.x.x + gradient.y.y + gradient.z.z
         transit = transit_time(moduli, moments, mobility)
         pressure, bulk_viscosity = viscous_pressure(

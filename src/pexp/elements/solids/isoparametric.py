@@ -157,7 +157,7 @@ class Isoparametric(Record):
         state, matter, work = view(SolidState, pack, 0), self.matter, scratch_pack(pack, _ROOM)
         volume, growth, least = self.measure(pack, nodes, work)
         swelling, moduli = growth / volume, Moduli(lanes(0.0), lanes(0.0))
-        mean, highest, spread = lanes(0.0), lanes(0.0), lanes(0.0)
+        mean, highest, spread, heat = lanes(0.0), lanes(0.0), lanes(0.0), matter.thermometer.read(pack, nodes, clock)
         for point in range(len(self.weights)):
             station = self.station(work, point)
             gradient = station.gradient
@@ -169,7 +169,7 @@ class Isoparametric(Record):
                     )
                 )
             first = size(SolidState) + point * matter.slots()
-            station.stress, _, response = matter.update(state, pack, first, gradient, station.volume, clock)
+            station.stress, _, response = matter.update(state, pack, first, gradient, station.volume, heat, clock)
             own_highest, own_spread = self.stiffness(work, point, response.moduli)
             mean, highest, spread = (
                 mean + station.volume * trace(station.stress),

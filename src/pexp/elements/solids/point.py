@@ -3,6 +3,7 @@
 from typing import Any
 
 from pexp.elements.element import ElementState, Measures, Setting, Viscosity
+from pexp.elements.heat import Heat
 from pexp.elements.prestrain import prestrain_of
 from pexp.materials.law import Increment, Law, Moduli, hooke
 from pexp.simd.kernels import inlined
@@ -38,10 +39,13 @@ class SolidReport(State):
     stress: Symmetric
     strain: Symmetric
     plastic_strain: Lanes
+    failure_index: Lanes
+    damage: Lanes
+    cracks: Lanes
 
 
 @inlined
-def midpoint_increment(velocity_gradient: Matrix, time_step: float) -> Increment:
+def midpoint_increment(velocity_gradient: Matrix, time_step: float, temperature: Lanes) -> Increment:
     """The increment of Hughes and Winget (1980), from the velocity gradient L on the geometry at its end.
 
     With A = L dt, the gradient halfway is G = A (I - A/2)^-1. Under a rigid rotation of any size G is
@@ -65,7 +69,7 @@ def midpoint_increment(velocity_gradient: Matrix, time_step: float) -> Increment
         Vector(u.x * w.y + turn.z, u.y * w.y + diagonal, u.y * w.z - turn.x),
         Vector(u.x * w.z - turn.y, u.y * w.z + turn.x, u.z * w.z + diagonal),
     )
-    return Increment(symmetric_part(g), rotation, g, time_step)
+    return Increment(symmetric_part(g), rotation, g, time_step, temperature)
 
 
 class Matter(Record):
@@ -75,6 +79,7 @@ class Matter(Record):
     density: float
     viscosity: Viscosity
     prestrain: Any
+    thermometer: Any
     tracks_strain: int
 
     @classmethod
@@ -84,6 +89,7 @@ class Matter(Record):
             setting.density,
             Viscosity.build(setting),
             prestrain_of(setting.part),
+            setting.thermometer,
             int(setting.tracks_strain),
         )
 
@@ -110,25 +116,28 @@ class Matter(Record):
         measures.force_scale = modulus * sqrt(corners * trace(moments))
 
     @inlined
-    def update(self, state: SolidState, pack: Pack, first: int, gradient: Matrix, volume: Lanes, clock: Clock) -> tuple:
+    def update(
+        self, state: SolidState, pack: Pack, first: int, gradient: Matrix, volume: Lanes, heat: Heat, clock: Clock
+    ) -> tuple:
         """Turn a point's stress with the material and apply the law. Returns the stress with Rayleigh's, the increment
         and the law's response. The work on `volume` goes to the element's energies.
         """
-        point, increment = view(self.law.Point, pack, first), midpoint_increment(gradient, clock.last_step)
-        work_strain, imposed = increment.strain, self.prestrain.change(clock)
-        if self.prestrain.acts:
-            increment = Increment(
-                work_strain + imposed, increment.rotation, increment.gradient + full(imposed), clock.last_step
-            )
+        point, step = view(self.law.Point, pack, first), clock.last_step
+        increment, imposed = midpoint_increment(gradient, step, heat.temperature), self.prestrain.change(clock)
+        work_strain = reported = increment.strain
+        if self.prestrain.acts or heat.acts:
+            reported, imposed = work_strain + imposed, imposed - heat.strain_of(point)
+            whole = increment.gradient + full(imposed)
+            increment = Increment(work_strain + imposed, increment.rotation, whole, step, heat.temperature)
         point.stress = before = rotate(increment.rotation, point.stress)
         response = self.law.update(point, increment)
         stress, halfway_volume = point.stress, volume * (1.0 - 0.5 * trace(work_strain))
         state.internal_energy += 0.5 * halfway_volume * contract(before + stress, increment.strain)
-        if self.prestrain.acts:
+        if self.prestrain.acts or heat.acts:
             state.imposed_work += 0.5 * halfway_volume * contract(before + stress, imposed)
         if self.tracks_strain:
             total = view(TotalStrain, pack, first + size(self.law.Point))
-            total.strain = rotate(increment.rotation, total.strain) + increment.strain
+            total.strain = rotate(increment.rotation, total.strain) + reported
         if self.viscosity.rayleigh > 0.0:
             rate, span = symmetric_part(gradient), clock.last_step * volume
             stress += rayleigh_stress(self.viscosity.rayleigh, state, response.moduli, rate, span)
@@ -139,6 +148,9 @@ class Matter(Record):
         point = view(self.law.Point, pack, first)
         report.stress += weight * point.stress
         report.plastic_strain += weight * value_or_zero(point, "plastic_strain")
+        index, damage, cracks = self.law.condition(point)
+        report.failure_index, report.cracks = max(index, report.failure_index), max(cracks, report.cracks)
+        report.damage += weight * damage
         if self.tracks_strain:
             report.strain += weight * view(TotalStrain, pack, first + size(self.law.Point)).strain
 

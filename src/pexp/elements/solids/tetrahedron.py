@@ -104,10 +104,11 @@ class Tetrahedron(Record):
                 1 / 3
             )
             gradient += full(add_to_diagonal(0.0 * moments, change))
-        stress, _, response = matter.update(state, pack, size(TetrahedronState), gradient, volume, clock)
-        lame, shear = response.moduli  # the work of the pressure is that on the element's own change of volume
-        halfway = trace(stress) - (0.5 * step) * (3.0 * lame + 2.0 * shear) * (own + 3.0 * change)
-        state.internal_energy -= step * volume * halfway * change
+        point = view(matter.law.Point, pack, size(TetrahedronState))
+        before, heat = trace(point.stress), matter.thermometer.read(pack, nodes, clock)
+        stress, _, response = matter.update(state, pack, size(TetrahedronState), gradient, volume, heat, clock)
+        # The work of the pressure is that on the element's own change of volume.
+        state.internal_energy -= (0.5 * step) * volume * (before + trace(point.stress)) * change
         transit = transit_time(response.moduli, moments, mobility)
         pressure, bulk_viscosity = viscous_pressure(
             matter.viscosity, state, response.moduli, swelling, volume, transit, step

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from pexp.elements.element import ElementState, Measures, Setting, Viscosity, allowed_step, set_stable_step
+from pexp.elements.element import ElementState, Measures, PlyReport, Setting, Viscosity, allowed_step, set_stable_step
 from pexp.elements.prestrain import prestrain_of
 from pexp.elements.surface.frame import Rates, Resultants, Rigidity
+from pexp.elements.surface.laminate import Laminate
 from pexp.elements.surface.report import SurfaceReport, TotalStrains, fill_report
 from pexp.elements.surface.section import Outcome, Straining
 from pexp.materials.law import Moduli, plane_hooke
@@ -50,6 +51,7 @@ class SurfaceElement(Record):
     mass_per_area: float
     viscosity: Viscosity
     prestrain: Any
+    thermometer: Any
     tracks_strain: int
 
     Report = SurfaceReport
@@ -60,7 +62,12 @@ class SurfaceElement(Record):
             masses = setting.density, float(setting.part.options.get("mass_per_area", 0.0))
             pieces = form.build(setting), (layered if setting.part.plies else plain).build(setting)
             return cls(
-                *pieces, *masses, Viscosity.build(setting), prestrain_of(setting.part), int(setting.tracks_strain)
+                *pieces,
+                *masses,
+                Viscosity.build(setting),
+                prestrain_of(setting.part),
+                setting.thermometer,
+                int(setting.tracks_strain),
             )
 
         return build
@@ -75,6 +82,9 @@ class SurfaceElement(Record):
 
     def wave_speed(self) -> float:
         return self.section.law.moduli.wave_speed(self.density)
+
+    def ply_ids(self) -> list[int]:
+        return self.section.ply_ids() if isinstance(self.section, Laminate) else []
 
     @inlined
     def first_point(self) -> int:
@@ -135,7 +145,8 @@ class SurfaceElement(Record):
         imposed = Plane(tensor.xx, tensor.yy, tensor.xy)
         if self.prestrain.acts:
             strain += imposed
-        straining, mode_steps = Straining(strain, old_t * curvature, turn, step), step * rates.modes
+        heat = self.thermometer.read(pack, nodes, clock)
+        straining, mode_steps = Straining(strain, old_t * curvature, turn, step, heat), step * rates.modes
         outcome, integrated = self.form.integrate(
             self.section, pack, self.first_point(), shape, straining, mode_steps, old_t
         )
@@ -144,6 +155,9 @@ class SurfaceElement(Record):
         work = _section_work(outcome, strain, curvature, old_t, t)
         if self.prestrain.acts:
             state.imposed_work += halfway_area * _section_work(outcome, imposed, 0.0 * imposed, old_t, t)
+        if heat.acts:
+            work += t * outcome.thermal_work
+            state.imposed_work += halfway_area * t * outcome.thermal_work
         if self.tracks_strain:
             totals = self.totals(pack)
             totals.membrane = turn_plane(turn, totals.membrane) + strain
@@ -271,6 +285,13 @@ class SurfaceElement(Record):
     def report(self, pack: Pack, nodes: Nodes, report: SurfaceReport) -> None:
         axes = self.form.geometry(pack, nodes.position).frame.axes
         fill_report(self, pack, view(SurfaceState, pack, 0), axes, report)
+
+    @inlined
+    def report_ply(self, pack: Pack, nodes: Nodes, report: PlyReport, id: int) -> None:
+        state = view(SurfaceState, pack, 0)
+        for station in range(self.form.stations):
+            first, shear = self.first_point() + station * self.section.slots(), state.shear_force / state.thickness
+            self.section.add_ply(pack, first, shear, id, 1.0 / self.form.stations, report)
 
 
 @inlined

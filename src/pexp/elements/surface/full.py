@@ -41,7 +41,7 @@ def _station(
     membrane = centre.membrane + modes.membrane.x * along_a + modes.membrane.y * along_b
     bending = centre.bending + modes.bending.x * along_a + modes.bending.y * along_b
     outcome = section.update(
-        pack, first + index * section.slots(), Straining(membrane, bending, centre.turn, centre.time_step)
+        pack, first + index * section.slots(), Straining(membrane, bending, centre.turn, centre.time_step, centre.heat)
     )
     mean, moment = outcome.after
     on_membrane = Pair(plane_contract(mean, along_a), plane_contract(mean, along_b))

@@ -1,61 +1,69 @@
-"""Sections of elastic, orthotropic plies; and the panel that carries shear alone."""
+"""Sections of anisotropic plies, by lamination theory (Jones 1999)."""
 
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar
 
 import numpy as np
 
-from pexp.arrays import Floats
-from pexp.elements.element import Setting
-from pexp.elements.surface.section import (
-    SHEAR_RATIO,
-    Membrane,
-    Outcome,
-    Straining,
-    Stresses,
-    in_space,
-    no_stress,
-    on_lanes,
-    thickness_rule,
-)
+from pexp.elements.element import PlyReport, Setting
+from pexp.elements.surface.plies import Layer, isotropic_sheet, layers_of
+from pexp.elements.surface.section import SHEAR_RATIO, Outcome, Straining, Stresses, on_lanes
 from pexp.materials.elastic import Elastic
-from pexp.materials.law import UNLIMITED, Moduli, PlaneIncrement, PlanePoint, Response, in_plane_stress
-from pexp.model.parts import Material
+from pexp.materials.failure import Damage
+from pexp.materials.law import UNLIMITED, Condition, Moduli, Response, in_plane_stress, in_space
 from pexp.simd.kernels import inlined
-from pexp.simd.lanes import Lanes, lanes
+from pexp.simd.lanes import Lanes, lanes, select
 from pexp.simd.methods import Record
-from pexp.simd.plane import Pair, Plane, Turn, plane_trace, turn_pair, turn_plane
+from pexp.simd.plane import Pair, Plane, Turn, turn_pair, turn_plane
 from pexp.simd.state import Pack, State, size, view
-from pexp.simd.tensors import Symmetric
+from pexp.simd.table import Table, record, tabulate
+from pexp.simd.tensors import Matrix, Symmetric, Vector, apply, as_matrix, combine, dot
 
-_CONSTANTS = 8  # of each point: its height, its weight, and the six terms of its stiffness
+_GAUSS = 3.0**-0.5
 
 
-class Reference(State):
+class LaminateState(State):
+    """`fibre` is the direction of a ply at no angle, in the element's frame. All else is along that direction.
+
+    The strain at a height z is `membrane` + z `bending`, as xx, yy and engineering xy. The last is the stress against
+    one degree's free expansion.
+    """
+
     PROPERTIES: ClassVar[tuple[str, ...]] = ("fibre",)
 
-    fibre: Pair  # the direction of a ply at no angle, in the element's frame
+    fibre: Pair
+    membrane: Vector
+    bending: Vector
+    warming: Lanes
+    mean: Vector
+    moment: Vector
+    restraint: Lanes
 
 
-def ply_stiffness(material: Material, degrees: float) -> Floats:
-    """(3, 3): stress xx, yy, xy from strain xx, yy and engineering xy, in the axes of the laminate."""
-    constants, (c, s) = material.constants, (np.cos(np.radians(degrees)), np.sin(np.radians(degrees)))
-    if "q11" in constants:
-        own = np.array([[constants[f"q{min(i, j)}{max(i, j)}"] for j in (1, 2, 3)] for i in (1, 2, 3)])
-    else:
-        nu = constants["poisson"]
-        own = constants["young"] / (1 - nu * nu) * np.array([[1, nu, 0], [nu, 1, 0], [0, 0, (1 - nu) / 2]])
-    turn = np.array([[c * c, s * s, c * s], [s * s, c * c, -c * s], [-2 * c * s, 2 * c * s, c * c - s * s]])
-    return np.asarray(turn.T @ own @ turn)
+class HalfPly(State):
+    damage: Damage
+
+
+@inlined
+def _as_plane(s: Vector) -> Plane:
+    return Plane(s.x, s.y, s.z)
 
 
 class Laminate(Record):
-    """Two Gauss points in each ply, bottom first, with their stresses in the axes of the laminate (Jones 1999).
+    """Until a ply can lose stiffness, the matrices A, B and D stand for all, and their number costs nothing.
 
-    The element sees as its `law` an isotropic sheet that is at least as stiff.
+    The element sees as its `law` an isotropic sheet that is at least as stiff. `thermal` holds the stress and the
+    moment that restrain one degree, and the work of that.
     """
 
     law: Elastic
-    constants: Floats
+    layers: Table
+    plies: int
+    a: Matrix
+    b: Matrix
+    d: Matrix
+    thermal: Matrix
+    per_bond_strength: float
+    is_progressive: int
     second_moment: float
     shear_ratio: float
 
@@ -63,137 +71,168 @@ class Laminate(Record):
     is_solid = False
 
     @classmethod
-    def build(cls, setting: Setting) -> Self:
-        plies, options = setting.part.plies, setting.part.options
-        shares = np.array([ply.thickness for ply in plies]) / sum(ply.thickness for ply in plies)
-        places, weights = thickness_rule(2 if cls.bends else 1, False)
-        heights = ((np.cumsum(shares) - shares / 2 - 0.5)[:, None] + np.outer(shares, places)).ravel() * options.get(
-            "bending_ratio", 1.0
-        ) ** 0.5
-        materials, weights = [setting.materials[ply.material] for ply in plies], np.outer(shares, weights).ravel()
-        stiffness = np.repeat(
-            [ply_stiffness(material, ply.angle) for material, ply in zip(materials, plies, strict=True)], len(places), 0
-        )
-        lame, shear = _isotropic_bound(stiffness, heights, weights)
-        compliance = sum(
-            share / _transverse_modulus(material) for share, material in zip(shares, materials, strict=True)
-        )
-        terms = stiffness[:, (0, 0, 0, 1, 1, 2), (0, 1, 2, 1, 2, 2)]
-        law, ratio = (
-            Elastic(Moduli(2 * lame * shear / (2 * shear - lame), shear)),
-            options.get("shear_ratio", SHEAR_RATIO) / (compliance * shear),
-        )
+    def build(cls, setting: Setting) -> "Laminate":
+        part = setting.part
+        layers = layers_of(part.plies, setting.materials, part.options.get("bending_ratio", 1.0) ** 0.5 * cls.bends)
+        whole, thermal, second_moment = np.zeros((6, 6)), np.zeros((3, 3)), 0.0
+        for layer in layers:
+            z, squared = layer.middle, layer.middle**2 + layer.half**2 / 3
+            whole += layer.share * np.kron([[1, z], [z, squared]], layer.turned_stiffness())
+            to_ply, stiffness, expansion = map(np.array, (layer.to_ply, layer.stiffness, layer.expansion))
+            stress = layer.share * stiffness @ expansion
+            thermal += [stress @ to_ply, z * stress @ to_ply, [stress @ expansion, 0, 0]]
+            second_moment += layer.share * squared
+        lame, shear = isotropic_sheet(whole, second_moment)
+        compliance = sum(layer.share * (0.5 / layer.transverse.x + 0.5 / layer.transverse.y) for layer in layers)
         return cls(
-            law,
-            np.column_stack([heights, weights, terms]).ravel(),
-            float(weights @ heights**2),
-            float(ratio * cls.bends),
+            Elastic(Moduli(2 * lame * shear / (2 * shear - lame), shear)),
+            tabulate(layers),
+            len(layers),
+            *(as_matrix(whole[:3, :3]), as_matrix(whole[:3, 3:]), as_matrix(whole[3:, 3:]), as_matrix(thermal)),
+            1.0 / part.options.get("bond_strength", np.inf),
+            int(part.progressive),
+            second_moment,
+            float(cls.bends * part.options.get("shear_ratio", SHEAR_RATIO) / (compliance * shear)),
         )
 
     def points(self) -> list[type[State]]:
-        return [Reference, *[PlanePoint] * (len(self.constants) // _CONSTANTS)]
+        return [LaminateState, *[HalfPly] * (2 * self.plies * self.is_progressive)]
 
-    @inlined
-    def count(self) -> int:
-        return len(self.constants) // _CONSTANTS
+    def ply_ids(self) -> list[int]:
+        return self.layers.values[: self.plies * self.layers.width : self.layers.width].astype(int).tolist()
 
     @inlined
     def slots(self) -> int:
-        return size(Reference) + self.count() * size(PlanePoint)
+        return size(LaminateState) + 2 * self.plies * self.is_progressive * size(HalfPly)
 
     @inlined
-    def point(self, pack: Pack, first: int, index: int) -> Any:
-        return view(PlanePoint, pack, first + size(Reference) + index * size(PlanePoint))
+    def half_ply(self, pack: Pack, first: int, index: int, side: int) -> HalfPly:
+        return view(HalfPly, pack, first + size(LaminateState) + (2 * index + side) * size(HalfPly))
 
     @inlined
-    def to_frame(self, pack: Pack, first: int) -> Turn:
-        fibre = view(Reference, pack, first).fibre
-        return Turn(fibre.x, fibre.y)
+    def damage(self, pack: Pack, first: int, index: int, side: int) -> Damage:
+        return self.half_ply(pack, first, index, side).damage if self.is_progressive else Damage(lanes(0.0), lanes(0.0))
 
     @inlined
     def moduli(self) -> Moduli:
         return in_plane_stress(self.law.moduli)
 
     @inlined
+    def within(self, state: LaminateState, layer: Layer, damage: Damage, place: float) -> tuple[Vector, Vector]:
+        """The stress and the mechanical strain in a ply's axes, at a place from -1 at its bottom to 1 at its top."""
+        strain = apply(layer.to_ply, state.membrane + (layer.middle + place * layer.half) * state.bending)
+        strain, whole = strain - state.warming * layer.expansion, layer.criterion.softness(damage)
+        softness = Vector(whole.xx, whole.yy, whole.xy)
+        return softness * apply(layer.stiffness, softness * strain), strain
+
+    @inlined
     def update(self, pack: Pack, first: int, straining: Straining) -> Outcome:
-        reference = view(Reference, pack, first)
-        reference.fibre = fibre = turn_pair(straining.turn, reference.fibre)
-        before, back, c = self.stresses(pack, first), Turn(fibre.x, -fibre.y), self.constants
+        state, warming = view(LaminateState, pack, first), straining.heat.warming
+        state.fibre = fibre = turn_pair(straining.turn, state.fibre)
+        before, restraint, back = self.stresses(pack, first), state.restraint, Turn(fibre.x, -fibre.y)
         membrane, bending = turn_plane(back, straining.membrane), turn_plane(back, straining.bending)
-        for index in range(self.count()):
-            k = _CONSTANTS * index
-            xx, yy, xy = membrane + c[k] * bending
-            self.point(pack, first, index).stress += Plane(
-                c[k + 2] * xx + c[k + 3] * yy + 2.0 * c[k + 4] * xy,
-                c[k + 3] * xx + c[k + 5] * yy + 2.0 * c[k + 6] * xy,
-                c[k + 4] * xx + c[k + 6] * yy + 2.0 * c[k + 7] * xy,
-            )
-        return Outcome(before, self.stresses(pack, first), on_lanes(Response(self.moduli(), UNLIMITED, 1.0, 0.0)))
+        state.membrane += Vector(membrane.xx, membrane.yy, 2.0 * membrane.xy)
+        state.bending += Vector(bending.xx, bending.yy, 2.0 * bending.xy)
+        state.warming += warming
+        e, k, heat, left = state.membrane, state.bending, self.thermal, lanes(1.0)
+        if self.is_progressive:
+            left = self.wear(pack, first, straining.time_step > 0.0)
+        else:
+            state.mean = apply(self.a, e) + apply(self.b, k) - state.warming * heat.x
+            state.moment = apply(self.b, e) + apply(self.d, k) - state.warming * heat.y
+            state.restraint = dot(heat.x, e) + dot(heat.y, k) - state.warming * heat.z.x
+        response = on_lanes(Response(left * self.moduli(), UNLIMITED, 1.0, 0.0))
+        return Outcome(before, self.stresses(pack, first), response, -0.5 * warming * (restraint + state.restraint))
+
+    @inlined
+    def wear(self, pack: Pack, first: int, goes_on: bool) -> Lanes:
+        """Sum two Gauss points in each ply, each of which fails by the criterion on the face next to it.
+
+        Returns the largest share of its stiffness that any ply has left.
+        """
+        state, left = view(LaminateState, pack, first), lanes(0.0)
+        mean = moment = 0.0 * state.membrane
+        state.restraint = 0.0
+        for index in range(self.plies):
+            layer = record(self.layers, index)
+            for side in range(2):
+                half, face = self.half_ply(pack, first, index, side), 2.0 * side - 1.0
+                stress, _ = self.within(state, layer, half.damage, _GAUSS * face)
+                turned = (0.5 * layer.share) * combine(layer.to_ply, stress)
+                mean, moment = mean + turned, moment + (layer.middle + _GAUSS * face * layer.half) * turned
+                state.restraint += (0.5 * layer.share) * dot(stress, layer.expansion)
+                kept = layer.criterion.residual
+                left = max(1.0 - half.damage.fibre * (1.0 - max(kept.xx, kept.yy, kept.xy)), left)
+                if goes_on and layer.criterion.kind:
+                    stress, strain = self.within(state, layer, half.damage, face)
+                    half.damage = layer.criterion.worsen(
+                        half.damage, in_space(_as_plane(stress)), in_space(_as_plane(strain))
+                    )
+        state.mean, state.moment = mean, moment
+        return left
 
     @inlined
     def stresses(self, pack: Pack, first: int) -> Stresses:
-        mean = moment = no_stress()
-        for index in range(self.count()):
-            stress = self.constants[_CONSTANTS * index + 1] * self.point(pack, first, index).stress
-            mean, moment = mean + stress, moment + self.constants[_CONSTANTS * index] * stress
-        return Stresses(turn_plane(self.to_frame(pack, first), mean), turn_plane(self.to_frame(pack, first), moment))
+        state = view(LaminateState, pack, first)
+        to_frame = Turn(state.fibre.x, state.fibre.y)
+        return Stresses(turn_plane(to_frame, _as_plane(state.mean)), turn_plane(to_frame, _as_plane(state.moment)))
 
     @inlined
     def stress_at(self, pack: Pack, first: int, height: float) -> Symmetric:
         """At a surface, that of the ply there. For the middle, the mean of all."""
         if height == 0.0 or not self.bends:
             return in_space(self.stresses(pack, first).mean)
-        near, other = (self.count() - 1, self.count() - 2) if height > 0.0 else (0, 1)
-        stress = self.point(pack, first, near).stress
-        return in_space(
-            turn_plane(
-                self.to_frame(pack, first),
-                stress + (3.0**0.5 - 1) / 2 * (stress - self.point(pack, first, other).stress),
-            )
-        )
+        state, (index, side) = view(LaminateState, pack, first), (self.plies - 1, 1) if height > 0.0 else (0, 0)
+        layer = record(self.layers, index)
+        stress, _ = self.within(state, layer, self.damage(pack, first, index, side), 2.0 * height)
+        return in_space(turn_plane(Turn(state.fibre.x, state.fibre.y), _as_plane(combine(layer.to_ply, stress))))
 
     @inlined
     def plastic_strain(self, pack: Pack, first: int) -> Lanes:
         return lanes(0.0)
+
+    @inlined
+    def assess(self, pack: Pack, first: int, shear: Pair, index: int) -> tuple[Lanes, Lanes, Pair, Lanes]:
+        """A ply's larger failure index on its two faces, its damage, and the shear on its top with its index."""
+        state, layer = view(LaminateState, pack, first), record(self.layers, index)
+        worst, failed = lanes(-UNLIMITED), lanes(0.0)
+        for side in range(2):
+            damage = self.damage(pack, first, index, side)
+            stress, strain = self.within(state, layer, damage, 2.0 * side - 1.0)
+            own = layer.criterion.index(in_space(_as_plane(stress)), in_space(_as_plane(strain)))[0]
+            worst, failed = max(select(damage.matrix > 0.0, max(own, 1.0), own), worst), failed + 0.5 * damage.matrix
+        top = layer.top_shear * turn_pair(Turn(state.fibre.x, -state.fibre.y), shear)
+        return worst, failed, top, max(abs(top.x), abs(top.y)) * self.per_bond_strength
+
+    @inlined
+    def condition(self, pack: Pack, first: int, shear: Pair) -> Condition:
+        """The largest index of any ply or bond, and the share that has failed of the plies that can."""
+        worst, failed, fallible = lanes(0.0), lanes(0.0), 0
+        for index in range(self.plies):
+            own, damage, _, bond = self.assess(pack, first, shear, index)
+            worst, failed = max(max(own, bond), worst), failed + damage
+            fallible += record(self.layers, index).criterion.kind > 0
+        return Condition(worst, failed / max(fallible, 1), lanes(0.0))
+
+    @inlined
+    def add_ply(self, pack: Pack, first: int, shear: Pair, id: int, weight: float, report: PlyReport) -> None:
+        state = view(LaminateState, pack, first)
+        for index in range(self.plies):
+            layer = record(self.layers, index)
+            if layer.id != id:
+                continue
+            damage: Any = 0.5 * (self.damage(pack, first, index, 0) + self.damage(pack, first, index, 1))
+            s, e = self.within(state, layer, damage, 0.0)
+            across = layer.middle_shear * turn_pair(Turn(state.fibre.x, -state.fibre.y), shear)
+            across = turn_pair(Turn(layer.turn.cosine, -layer.turn.sine), across)
+            slip = 0.5 * across / layer.transverse
+            report.stress += weight * Symmetric(s.x, s.y, 0.0, s.z, across.y, across.x)
+            report.strain += weight * Symmetric(e.x, e.y, 0.0, 0.5 * e.z, slip.y, slip.x)
+            worst, failed, report.interlaminar_shear, report.bond_index = self.assess(pack, first, shear, index)
+            report.failure_index, report.damage = max(worst, report.failure_index), report.damage + weight * failed
 
 
 class Fabric(Laminate):
     """A laminate with no rotations."""
 
     bends = False
-
-
-def _transverse_modulus(material: Material) -> float:
-    constants = material.constants
-    return constants.get("transverse_shear") or constants["young"] / (2 + 2 * constants["poisson"])
-
-
-def _isotropic_bound(stiffness: Floats, heights: Floats, weights: Floats) -> tuple[float, float]:
-    """The plane-stress constants of the laminate's isotropic mean, scaled until they bound all its stiffnesses."""
-    a = (weights[:, None, None] * stiffness).sum(axis=0)
-    shear = (a[0, 0] + a[1, 1] - 2 * a[0, 1] + 4 * a[2, 2]) / 8
-    lame = min(max((a[0, 0] + a[1, 1] + 2 * a[0, 1]) / 4 - shear, 0.0), 1.9 * shear)
-    root = np.linalg.inv(
-        np.linalg.cholesky(np.array([[lame + 2 * shear, lame, 0], [lame, lame + 2 * shear, 0], [0, 0, shear]]))
-    )
-    levers = np.stack([np.ones(len(heights)), heights / (weights @ heights**2 or 1.0) ** 0.5], axis=1)
-    whole = sum(
-        w * np.kron(np.outer(z, z), root @ q @ root.T) for w, z, q in zip(weights, levers, stiffness, strict=True)
-    )
-    factor = float(np.float32(np.linalg.eigvalsh(whole)[-1] * (1 + 1e-6)))  # rounded, so that all ranks agree
-    return factor * float(lame), factor * float(shear)
-
-
-class _ShearAlone(Elastic):
-    @inlined
-    def update_plane(self, point: PlanePoint, increment: PlaneIncrement) -> Response:
-        point.stress = Plane(lanes(0.0), lanes(0.0), point.stress.xy + 2.0 * self.moduli.shear * increment.strain.xy)
-        return Response(self.moduli, UNLIMITED, 1.0, 0.0 * plane_trace(increment.strain))
-
-
-class ShearPanel(Membrane):
-    """CSHEAR: it resists only shear along its sides."""
-
-    @classmethod
-    def build(cls, setting: Setting) -> "ShearPanel":
-        return cls(_ShearAlone(Moduli(0.0, setting.law.moduli.shear)), *thickness_rule(1, False), 0.0, 0.0)

@@ -34,6 +34,9 @@ class SurfaceReport(State):
     stress_resultant: ForceResultants
     moment_resultant: Plane
     curvature: Plane
+    failure_index: Lanes
+    damage: Lanes
+    cracks: Lanes
 
 
 @inlined
@@ -63,6 +66,9 @@ def fill_report(element: Any, pack: Pack, state: Any, axes: Matrix, report: Surf
         first = element.first_point() + station * section.slots()
         stresses += section.stresses(pack, first) / element.form.stations
         plastic_strain = max(section.plastic_strain(pack, first), plastic_strain)
+        index, damage, cracks = section.condition(pack, first, state.shear_force / t)
+        report.failure_index, report.cracks = max(index, report.failure_index), max(cracks, report.cracks)
+        report.damage += damage / element.form.stations
     report.plastic_strain, report.thickness = plastic_strain, t
     report.stress_resultant = ForceResultants(t * stresses.mean, state.shear_force)
     report.moment_resultant = (t * t) * stresses.moment

@@ -10,13 +10,15 @@ import numpy as np
 
 from pexp.arrays import Floats
 from pexp.elements.element import Setting
-from pexp.materials.law import Increment, Law, Moduli, PlaneIncrement, Response, in_plane_stress
+from pexp.elements.heat import Heat
+from pexp.materials.law import Condition, Law, Moduli, PlaneIncrement, Response, in_plane, in_plane_stress, in_space
+from pexp.materials.unconfined import plane_increment
 from pexp.simd.kernels import inlined
 from pexp.simd.lanes import Lanes, lanes, sqrt
 from pexp.simd.methods import Record
-from pexp.simd.plane import Plane, Turn, turn_plane
+from pexp.simd.plane import Pair, Plane, Turn, plane_trace, turn_plane
 from pexp.simd.state import Pack, State, size, value_or_zero, view
-from pexp.simd.tensors import Matrix, Symmetric, Tensor, Vector, full, rotate
+from pexp.simd.tensors import Symmetric, Tensor, contract, rotate
 
 SHEAR_RATIO = 5 / 6
 
@@ -28,6 +30,7 @@ class Straining(NamedTuple):
     bending: Plane
     turn: Turn
     time_step: float
+    heat: Heat
 
 
 class Stresses(Tensor):
@@ -38,11 +41,15 @@ class Stresses(Tensor):
 
 
 class Outcome(Tensor):
-    """The stresses before the increment (turned) and after it, and the mean response of the points."""
+    """The stresses before the increment (turned) and after it, and the mean response of the points.
+
+    `thermal_work` is that of the stress against free expansion, per volume.
+    """
 
     before: Stresses
     after: Stresses
     response: Response
+    thermal_work: Lanes
 
 
 @functools.cache
@@ -65,8 +72,8 @@ def no_stress() -> Plane:
 
 
 @inlined
-def in_space(stress: Plane) -> Symmetric:
-    return Symmetric(stress.xx, stress.yy, lanes(0.0), stress.xy, lanes(0.0), lanes(0.0))
+def _equivalent(s: Plane) -> Lanes:
+    return sqrt(s.xx * s.xx + s.yy * s.yy - s.xx * s.yy + 3.0 * s.xy * s.xy)
 
 
 @inlined
@@ -78,7 +85,8 @@ def on_lanes(response: Response) -> Response:
 def _update_sheet_point(law: Law, point: Any, strain: Plane, straining: Straining) -> tuple[Plane, Response]:
     before = turn_plane(straining.turn, point.stress)
     point.stress = before
-    return before, law.update_plane(point, PlaneIncrement(strain, straining.turn, straining.time_step))
+    increment = PlaneIncrement(strain, straining.turn, straining.time_step, straining.heat.temperature)
+    return before, law.update_plane(point, increment)
 
 
 class Shell(Record):
@@ -100,7 +108,7 @@ class Shell(Record):
     def build(cls, setting: Setting) -> "Shell":
         options = setting.part.options
         lobatto = bool(options.get("lobatto"))
-        points = int(options.get("points", 5 if setting.law.yields else 2))
+        points = int(options.get("points", 5 if setting.law.yields or setting.law.stiffens else 2))
         heights, weights = thickness_rule(points, lobatto)
         heights = heights * options.get("bending_ratio", 1.0) ** 0.5
         second_moment = float((weights * heights**2).sum())
@@ -125,9 +133,12 @@ class Shell(Record):
     def update(self, pack: Pack, first: int, straining: Straining) -> Outcome:
         before = after = Stresses(no_stress(), no_stress())
         moduli, strength, retained, thinning = on_lanes(Response(Moduli(0.0, 0.0), 0.0, 0.0, 0.0))
+        membrane, swelling = straining.membrane, straining.heat.swelling()
+        if straining.heat.acts:
+            membrane, thinning = Plane(membrane.xx - swelling, membrane.yy - swelling, membrane.xy), thinning + swelling
         for index in range(len(self.heights)):
             point, height, weight = self.point(pack, first, index), self.heights[index], self.weights[index]
-            strain = straining.membrane + height * straining.bending
+            strain = membrane + height * straining.bending
             old, response = _update_sheet_point(self.law, point, strain, straining)
             before += Stresses(weight * old, (weight * height) * old)
             after += Stresses(weight * point.stress, (weight * height) * point.stress)
@@ -135,7 +146,8 @@ class Shell(Record):
             strength += weight * response.strength
             retained += weight * response.retained
             thinning += weight * response.thinning
-        return Outcome(before, after, Response(moduli, strength, retained, thinning))
+        thermal_work = -0.5 * swelling * plane_trace(before.mean + after.mean)
+        return Outcome(before, after, Response(moduli, strength, retained, thinning), thermal_work)
 
     @inlined
     def stresses(self, pack: Pack, first: int) -> Stresses:
@@ -154,8 +166,16 @@ class Shell(Record):
         point, gap = self.point(pack, first, near), self.heights[other] - self.heights[near]
         share = (height - self.heights[near]) / gap if gap else 0.0
         s = point.stress + share * (self.point(pack, first, other).stress - point.stress)
-        equivalent = sqrt(s.xx * s.xx + s.yy * s.yy - s.xx * s.yy + 3.0 * s.xy * s.xy)
-        return in_space(s * min(self.law.strength(point) / equivalent, 1.0))
+        return in_space(s * min(max(self.law.strength(point), _equivalent(point.stress)) / _equivalent(s), 1.0))
+
+    @inlined
+    def condition(self, pack: Pack, first: int, shear: Pair) -> Condition:
+        """The damage is the share of the points that have failed. `shear` is the mean transverse shear stress."""
+        damage = cracks = lanes(0.0)
+        for index in range(len(self.heights)):
+            own = self.law.condition(self.point(pack, first, index))
+            damage, cracks = damage + own.damage, max(own.cracks, cracks)
+        return Condition(lanes(0.0), damage / len(self.heights), cracks)
 
     @inlined
     def plastic_strain(self, pack: Pack, first: int) -> Lanes:
@@ -202,18 +222,24 @@ class PlaneStrain(Record):
 
     @inlined
     def update(self, pack: Pack, first: int, straining: Straining) -> Outcome:
-        point, (cosine, sine), strain = view(self.law.Point, pack, first), straining.turn, in_space(straining.membrane)
-        rotation = Matrix(Vector(cosine, -sine, 0.0), Vector(sine, cosine, 0.0), Vector(0.0, 0.0, 1.0))
-        spin = Matrix(Vector(0.0, -sine, 0.0), Vector(sine, 0.0, 0.0), Vector(0.0, 0.0, 0.0))
-        point.stress = rotate(rotation, point.stress)
-        before = self.stresses(pack, first)
-        response = self.law.update(point, Increment(strain, rotation, full(strain) + spin, straining.time_step))
-        return Outcome(before, self.stresses(pack, first), on_lanes(response))
+        point, strain, heat = view(self.law.Point, pack, first), in_space(straining.membrane), straining.heat
+        expansion = heat.strain_of(point)
+        if heat.acts:
+            strain -= expansion
+        increment = plane_increment(strain, straining.turn, straining.time_step, heat.temperature)
+        point.stress = old = rotate(increment.rotation, point.stress)
+        response, thermal_work = self.law.update(point, increment), -0.5 * contract(old + point.stress, expansion)
+        return Outcome(
+            Stresses(in_plane(old), no_stress()), self.stresses(pack, first), on_lanes(response), thermal_work
+        )
+
+    @inlined
+    def condition(self, pack: Pack, first: int, shear: Pair) -> Condition:
+        return self.law.condition(view(self.law.Point, pack, first))
 
     @inlined
     def stresses(self, pack: Pack, first: int) -> Stresses:
-        stress = view(self.law.Point, pack, first).stress
-        return Stresses(Plane(stress.xx, stress.yy, stress.xy), no_stress())
+        return Stresses(in_plane(view(self.law.Point, pack, first).stress), no_stress())
 
     @inlined
     def stress_at(self, pack: Pack, first: int, height: float) -> Symmetric:

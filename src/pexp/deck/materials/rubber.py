@@ -1,0 +1,172 @@
+"""Hyperelastic materials: MATHP, MATHP1 and MATHPF, from constants or from tests; and MULLINS."""
+
+from typing import Any
+
+import numpy as np
+
+from pexp.arrays import Floats
+from pexp.deck.materials import potentials
+from pexp.deck.materials.linear import like_isotropic
+from pexp.deck.tables import Tables, points_at
+from pexp.deck.text.entry import Entry
+from pexp.model.parts import Curve, Material
+
+_BULK_RATIO = 500.0  # D1 over the shear modulus, if it is blank
+
+
+def read_polynomial(entry: Entry, material: Material, tables: Tables) -> None:
+    tests, (order, bulk_order) = _tests(entry, tables), _orders(entry, 5, 5)
+    volumetric = tests.pop("volumetric", None)
+    given = {(i, j): entry.real(f"A{i}{j}", 0.0) for i in range(6) for j in range(6 - i) if i + j}
+    if tests:
+        powers = [pair for pair in given if sum(pair) <= (order or 1)]
+        _check_fit(entry, tests, len(powers), any(given.values()))
+        constants, errors = potentials.fit_linear(potentials.polynomial(powers), tests)
+    else:
+        powers = [pair for pair, value in given.items() if value or sum(pair) == 1]
+        constants, errors = np.array([given[pair] for pair in powers]), np.zeros(0)
+        _check_order(entry, order, max(map(sum, powers)))
+    found = {f"a{i}{j}": value for (i, j), value in zip(powers, constants.tolist(), strict=True)}
+    shear = 2 * (found["a10"] + found["a01"])
+    bulk = _bulk_factors(entry, volumetric, bulk_order, 5, shear)
+    _complete(entry, material, "polynomial", found | bulk, 2 * bulk["d1"], shear)
+    _tell(entry, found, errors, potentials.instabilities(potentials.polynomial(powers), constants, 0.5))
+
+
+def read_ogden(entry: Entry, material: Material, tables: Tables) -> None:
+    tests, (order, bulk_order) = _tests(entry, tables), _orders(entry, 3, 4)
+    volumetric = tests.pop("volumetric", None)
+    moduli, exponents, _, errors = _terms(entry, tests, order, 3, 0.5)
+    found, bulk = _numbered(mu=moduli, alpha=exponents), _bulk_factors(entry, volumetric, bulk_order, 4, moduli.sum())
+    _complete(entry, material, "ogden", found | bulk, 2 * bulk["d1"], moduli.sum())
+    _tell(entry, found, errors, potentials.instabilities(potentials.ogden(exponents), moduli, 0.5))
+
+
+def read_hyperfoam(entry: Entry, material: Material, tables: Tables) -> None:
+    """A fit has one Poisson's ratio: NU1, or if that is blank, the best for a volumetric test beside another."""
+    tests, ratios = _tests(entry, tables), np.array([entry.real(f"NU{k}", 0.0, least=0.0) for k in range(1, 7)])
+    if ratios.max() >= 0.5:
+        entry.fail(f"NU{ratios.argmax() + 1}", "give a ratio below 0.5.")
+    is_fitted = "volumetric" in tests and len(tests) > 1 and not entry.text("NU1")
+    moduli, exponents, poisson, errors = _terms(
+        entry, tests, _orders(entry, 6, 6)[0], 6, None if is_fitted else ratios[0]
+    )
+    ratios = np.full(len(moduli), poisson) if tests else ratios[[k for k in range(6) if entry.real(f"MU{k + 1}", 0.0)]]
+    found, bulk = _numbered(mu=moduli, alpha=exponents, nu=ratios), 2 * moduli @ (ratios / (1 - 2 * ratios) + 1 / 3)
+    _complete(entry, material, "hyperfoam", found, bulk, moduli.sum())
+    unstable = potentials.instabilities(potentials.ogden(exponents, ratios), moduli, material.constants["poisson"])
+    _tell(entry, found, errors, unstable)
+
+
+def read_mullins(entry: Entry, material: Material, _: Tables) -> None:
+    if entry.real("R", 0.0) < 1.0:
+        entry.fail("R", "the stress would change its sign on unloading. Give 1 or more.")
+    if not entry.real("M", 0.0, least=0.0) + entry.real("BETA", 0.0, least=0.0):
+        entry.fail("M", "M and BETA are both zero. Give one of them, or both.")
+    material.constants |= {f"mullins_{name.lower()}": entry.real(name, 0.0) for name in ("R", "M", "BETA")}
+
+
+def _orders(entry: Entry, *most: int) -> list[int]:
+    """NA and ND, or 0 for a blank. They start in the second line's first field or its second."""
+    places = range(8, 10) if entry.text(8) else range(9, 11)
+    entry.refuse("The second line holds NA and ND alone.", *range(places.stop, 16))
+    for place, limit in zip(places, most, strict=True):
+        if entry.integer(place, 0, least=0) > limit:
+            entry.fail(place, "give an order up to {}.", limit)
+    return [entry.integer(place, 0) for place in places]
+
+
+def _tests(entry: Entry, tables: Tables) -> dict[str, Curve]:
+    first, tests = entry.place("TAB1"), {}
+    for place in (place for place in entry.filled(first) if entry.integer(place)):
+        mode = potentials.MODES[min(place - first, 4)]
+        table, tests[mode] = points_at(tables, entry, place)
+        x, y = tests[mode].x, tests[mode].y * (-1 if mode == "volumetric" else 1)
+        strains = x if mode == "simple shear" else x - 1.0
+        if (mode != "simple shear" and not 0.01 <= x[0] <= x[-1] <= 100.0) or (
+            strains * y < -1e-3 * abs(strains * y).max()
+        ).any():
+            meaning = {"simple shear": "shear stress against shear", "volumetric": "pressure against V / V0"}
+            table.fail(
+                None, "this is no {} test. Give {}.", mode, meaning.get(mode, "engineering stress against L / L0")
+            )
+        if not (strains * y).any():
+            table.fail(None, "it has no stress at any strain. Give the test's points.")
+    return tests
+
+
+def _check_fit(entry: Entry, tests: dict[str, Curve], unknowns: int, has_constants: bool) -> None:
+    if sum(np.count_nonzero(test.y) for test in tests.values()) < unknowns:
+        entry.fail("TAB1", "the tests have fewer points than the {} constants. Give more, or a lower order.", unknowns)
+    if has_constants:
+        entry.note("TAB1", "the constants that are given are replaced by the fit to the tests.")
+
+
+def _check_order(entry: Entry, stated: int, needed: int) -> None:
+    if 0 < stated < needed:
+        entry.fail(
+            9, "there are constants up to the order {}, but the second line says {}. Make them agree.", needed, stated
+        )
+
+
+def _terms(entry: Entry, tests: dict[str, Curve], order: int, most: int, poisson: float | None) -> tuple[Any, ...]:
+    terms = [k for k in range(1, most + 1) if entry.real(f"MU{k}", 0.0)]
+    if tests:
+        _check_fit(entry, tests, 2 * (order or 1), bool(terms))
+        return potentials.fit_exponents(order or 1, tests, poisson)
+    _check_order(entry, order, max(terms, default=0))
+    for k in terms:
+        if not 1e-6 < abs(entry.real(f"ALPHA{k}")) <= 50.0:
+            entry.fail(f"ALPHA{k}", "give an exponent from -50 to 50 that is not zero.")
+    moduli, exponents = (np.array([entry.real(f"{name}{k}") for k in terms]) for name in ("MU", "ALPHA"))
+    return moduli, exponents, poisson, np.zeros(0)
+
+
+def _bulk_factors(entry: Entry, test: Curve | None, order: int, most: int, shear: float) -> dict[str, float]:
+    if test:
+        _check_fit(entry, {"": test}, order or 1, False)
+        powers = 2 * np.arange(1, (order or 1) + 1)
+
+        def basis(strains: Floats) -> Floats:
+            swelling = np.expm1(3 * strains)[:, :, None]
+            return np.asarray((1 + swelling) * powers * swelling ** (powers - 1))
+
+        factors, errors = potentials.fit_linear(basis, {"volumetric": test})
+        _tell(entry, _numbered(d=factors), errors, [])
+        return _numbered(d=factors)
+    factors = np.array([entry.real(f"D{k}", 0.0, least=0.0) for k in range(1, most + 1)])
+    if not factors[0]:
+        factors[0] = _BULK_RATIO * shear
+        entry.note("D1", "it is blank, so the bulk modulus is {:g} times the shear modulus.", 2 * _BULK_RATIO)
+    _check_order(entry, order, len(np.trim_zeros(factors, "b")))
+    return _numbered(d=np.append(factors[0], np.trim_zeros(factors[1:], "b")))
+
+
+def _numbered(**terms: Floats) -> dict[str, float]:
+    return {f"{name}{k + 1}": value for name, values in terms.items() for k, value in enumerate(values.tolist())}
+
+
+def _complete(
+    entry: Entry, material: Material, law: str, constants: dict[str, float], bulk: float, shear: float
+) -> None:
+    if not (shear > 0.0 and 1e12 * shear > bulk > 0.0):
+        text = "at rest its shear modulus is {:g} and its bulk modulus {:g}. Correct the constants or the tests."
+        entry.fail(None, text, shear, bulk)
+    material.law = law
+    material.constants |= (
+        constants | like_isotropic(float(bulk), float(shear)) | {"expansion": entry.real("AV", 0.0) / 3}
+    )
+
+
+def _tell(entry: Entry, constants: dict[str, float], errors: Floats, unstable: list[str]) -> None:
+    if len(errors):
+        listed = ", ".join(f"{name.upper()} = {value:.6g}" for name, value in constants.items())
+        misfit = f"{100 * np.sqrt(np.mean(errors**2)):.2g} % in the mean, and {100 * abs(errors).max():.2g} % at most"
+        entry.note(None, f"the fit gives {listed}. It misses the tests by {misfit}.")
+        if np.sqrt(np.mean(errors**2)) > 0.1:
+            entry.warn(None, f"the fit misses the tests by {misfit}. Give a higher order, or check the tests.")
+    if unstable:
+        entry.warn(
+            None,
+            f"it is unstable beyond an engineering strain of {', '.join(unstable)}. Stay below, or lower the order.",
+        )

@@ -1,0 +1,65 @@
+"""The temperature of an element: the mean of its corners'. In a model with no temperatures it costs nothing."""
+
+from typing import Any
+
+from pexp.model.parts import Material, resting_temperature
+from pexp.model.stiffness import expansion_of
+from pexp.simd.fields import gather
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes
+from pexp.simd.methods import Record
+from pexp.simd.nodes import Clock, Nodes
+from pexp.simd.principal import identity
+from pexp.simd.state import Pack, member_or
+from pexp.simd.tensors import Symmetric, rotate, transpose
+
+
+class Heat(Record):
+    """`warming` is the rise over the last step, and `expansion` the strain for one degree, in the material's axes."""
+
+    temperature: Lanes
+    warming: Lanes
+    expansion: Symmetric
+
+    acts = True
+
+    @inlined
+    def strain_of(self, point: Any) -> Symmetric:
+        """The free expansion of a point of a solid."""
+        return self.warming * rotate(transpose(member_or(point, "axes", identity())), self.expansion)
+
+    @inlined
+    def swelling(self) -> Lanes:
+        """That of an isotropic material, in each direction."""
+        return self.warming * self.expansion.xx
+
+
+class NoHeat(Heat):
+    acts = False
+
+
+class Thermometer(Record):
+    expansion: Symmetric
+    corners: int
+
+    @inlined
+    def read(self, pack: Pack, nodes: Nodes, clock: Clock) -> Heat:
+        """At time zero, as in the estimate of the step, nothing has warmed."""
+        total = gather(nodes.temperature, pack, 0)
+        for corner in range(1, self.corners):
+            total += gather(nodes.temperature, pack, corner)
+        return Heat(total.x * (1.0 / self.corners), total.y * ((clock.time > 0.0) / self.corners), self.expansion)
+
+
+class NoThermometer(Record):
+    temperature: float
+
+    @inlined
+    def read(self, pack: Pack, nodes: Nodes, clock: Clock) -> Heat:
+        return NoHeat(self.temperature, 0.0, Symmetric(0.0, 0.0, 0.0, 0.0, 0.0, 0.0))
+
+
+def thermometer_for(material: Material, corners: int, is_heated: bool) -> Thermometer | NoThermometer:
+    if is_heated:
+        return Thermometer(Symmetric(*expansion_of(material).tolist()), corners)
+    return NoThermometer(resting_temperature(material))

@@ -1,0 +1,125 @@
+"""Taking a material along a path of strain, with no mesh."""
+
+import math
+import tempfile
+import warnings
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from pexp.arrays import COLUMNS, ROWS, Floats
+from pexp.deck.reader import read_material
+from pexp.errors import SolutionError
+from pexp.materials.catalogue import law_of
+from pexp.materials.specimen import Specimen
+from pexp.model.parts import Material, resting_temperature
+from pexp.model.requests import TENSOR
+from pexp.model.stiffness import expansion_of, stiffness_of
+
+_LONGEST = 0.002  # strain, in one increment
+_MOST_INCREMENTS = 1_000_000
+_RESULTS = ("stress", "plastic_strain", "failure_index", "damage", "cracks")
+_AS_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
+
+
+def material_in(deck: Any, id: int | None) -> Material:
+    with tempfile.TemporaryDirectory() as folder:
+        if isinstance(deck, str) and ("\n" in deck or ("," in deck and not Path(deck[:200]).exists())):
+            (path := Path(folder) / "text").write_text(deck, encoding="utf-8")
+        else:
+            path = Path(deck)
+        material, texts = read_material(path, id)
+    for text in texts:
+        warnings.warn(text, stacklevel=3)
+    return material
+
+
+class MaterialPath:
+    """`strain` is the sum of the increments so far.
+
+    A component that is not `given` follows from its stress being zero.
+    """
+
+    def __init__(self, material: Material, given: list[int], is_sheet: bool = False) -> None:
+        self._free = [k for k in ((0, 1, 3) if is_sheet else range(6)) if k not in given]
+        self._specimen, self._expansion = (
+            Specimen(law_of(material), len(self._free) + 1, is_sheet),
+            expansion_of(material),
+        )
+        self._stiffness = (stiffness_of(material) * [1, 1, 1, 2, 2, 2])[self._free]
+        self.strain = np.zeros(6)
+
+    def results(self) -> dict[str, Floats]:
+        return {"strain": self.strain.copy()} | {name: self._specimen.read(name) for name in _RESULTS}
+
+    def advance(self, gradient: Floats, temperature: float, warming: float, time_step: float) -> None:
+        """By Newton's method on the free strains. Where the tangent leads nowhere, the elastic stiffness does."""
+        free, strain = self._free, (gradient + gradient.T)[ROWS, COLUMNS] / 2 - warming * self._expansion
+        elastic, spin = self._stiffness[:, free], (gradient - gradient.T) / 2
+        strain[free] = 0.0
+        strain[free] = -np.linalg.solve(elastic, self._stiffness @ strain)
+        nudge = 1e-6 * abs(strain).max() + 1e-14
+        nudges, best = np.vstack([np.zeros(6), nudge * np.eye(6)[free]]), (math.inf, strain, strain[free])
+        for _ in range(2000):
+            stresses = self._specimen.attempt((strain + nudges)[:, _AS_MATRIX] + spin, temperature, time_step)
+            residual = stresses[0, free]
+            size = abs(residual).max(initial=0.0)
+            if size <= 1e-8 * abs(stresses[0]).max() + 1e-3 * nudge * abs(elastic).max(initial=0.0):
+                break
+            if size < best[0]:
+                tangent = (stresses[1:, free] - residual).T / nudge + 1e-7 * elastic
+                best, change = (size, strain.copy(), residual), np.linalg.lstsq(tangent, residual)[0]
+                strain[free] -= change * min(1.0, 10 * _LONGEST / (abs(change).max() + 1e-300))
+            else:
+                best, strain = (math.inf, *best[1:]), best[1].copy()
+                strain[free] -= np.linalg.solve(elastic, best[2])
+        else:
+            raise SolutionError(f"The material cannot free its stresses beyond a strain of {self.strain.round(4)}.")
+        self._specimen.keep()
+        strain[2] += self._specimen.read("thinning")
+        self.strain += strain + warming * self._expansion
+
+
+def drive(material: Material, path: Any, times: Any, temperatures: Any, is_sheet: bool = False) -> dict[str, Floats]:
+    """See `pexp.drive_material`."""
+    given, gradients = _increments(path)
+    count = len(gradients)
+    times = np.arange(count, dtype=float) if times is None else np.asarray(times, float)
+    temperatures = np.broadcast_to(resting_temperature(material) if temperatures is None else temperatures, count)
+    steps, warmings = np.diff(times, prepend=times[:1]), np.diff(temperatures, prepend=temperatures[0])
+    if steps.shape != (count,) or not (steps >= 0.0).all() or not np.isfinite(times + temperatures).all():
+        raise ValueError(
+            f"Give {count} times that never fall, and as many temperatures: one for each point of the path."
+        )
+    parts = np.maximum(np.ceil(abs(gradients).max(axis=(1, 2)) / _LONGEST), 1)
+    if not parts.sum() <= _MOST_INCREMENTS:
+        raise ValueError("The path is not finite, or is too long. Give logarithmic strains, not percent.")
+    point, rows = MaterialPath(material, given, is_sheet), []
+    for gradient, pieces, step, temperature, warming in zip(
+        gradients, parts, steps, temperatures, warmings, strict=True
+    ):
+        for left in range(int(pieces) - 1, -1, -1):
+            point.advance(gradient / pieces, temperature - warming * left / pieces, warming / pieces, step / pieces)
+        rows.append(point.results())
+    return {"time": times} | {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
+
+def _increments(path: Any) -> tuple[list[int], Floats]:
+    """The components that the path gives, and from each point to the next the velocity gradient times the time."""
+    if isinstance(path, Mapping):
+        if not path or path.keys() - set(TENSOR):
+            raise ValueError(f"The path has the components {list(path)}. Choose from {', '.join(TENSOR)}.")
+        strains = np.column_stack(np.broadcast_arrays(*(np.asarray(path.get(name, 0.0), float) for name in TENSOR)))
+        return [TENSOR.index(name) for name in path], np.diff(strains, axis=0, prepend=0.0)[:, _AS_MATRIX]
+    from scipy.linalg import logm
+
+    shapes = np.asarray(path, float)
+    if shapes.shape[1:] != (3, 3) or not len(shapes) or not (np.linalg.det(shapes) > 0.0).all():
+        raise ValueError("Give strains by component, or deformation gradients (points, 3, 3) of positive volume.")
+    changes = shapes @ np.linalg.inv(np.concatenate([np.eye(3)[None], shapes[:-1]]))
+    logarithms = np.array([logm(change) for change in changes])
+    if abs(logarithms.imag).max() > 1e-9:
+        raise ValueError("The path turns by half a circle from one point to the next. Give more points.")
+    return list(range(6)), logarithms.real

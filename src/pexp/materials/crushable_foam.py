@@ -1,0 +1,101 @@
+"""Crushable foam and soil (MATCF)."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pexp.arrays import Floats
+from pexp.materials.law import (
+    UNLIMITED,
+    Increment,
+    Moduli,
+    Response,
+    intact,
+)
+from pexp.materials.returns import PlasticPoint
+from pexp.materials.unconfined import as_sheet, plane_by_iteration
+from pexp.model.parts import Material
+from pexp.simd.curve import Polyline, segment_of
+from pexp.simd.fields import pick
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes, select, sqrt
+from pexp.simd.methods import Record
+from pexp.simd.tensors import (
+    add_to_diagonal,
+    contract,
+    deviator,
+    trace,
+)
+
+_FORESIGHT = 0.05  # the further compaction for whose stiffness the step is ready
+
+
+class FoamPoint(PlasticPoint):
+    """`compaction` is -ln(V / V0), and `crush` the most that it has been."""
+
+    compaction: Lanes
+    crush: Lanes
+
+
+class CrushableFoam(Record):
+    """The yield stress is a0 + a1 p + a2 p^2 up to the pressure `knee`, and straight beyond. It ends at `cutoff`.
+
+    `unloading` gives the bulk modulus against the crush: that of MAT1, or the curve's steepest so far.
+    """
+
+    moduli: Moduli
+    pressure: Polyline
+    unloading: Floats
+    a0: float
+    a1: float
+    a2: float
+    knee: float
+    cutoff: float
+
+    Point = FoamPoint
+    SheetPoint = as_sheet(FoamPoint)
+    yields = stiffens = True
+    condition, update_plane = intact, plane_by_iteration
+
+    @classmethod
+    def from_material(cls, material: Material) -> "CrushableFoam":
+        curve, (lame, shear) = material.curves["pressure"], Moduli.of(material)
+        line = Polyline.through(curve.x, curve.y)
+        line.slopes[-1] = line.slopes[-2]
+        unloading = np.maximum.accumulate(np.maximum(line.slopes, (lame + 2 * shear / 3) * (len(curve.x) > 2)))
+        a0, a1, a2, knee = (float(material.constants.get(name, 0.0)) for name in ("a0", "a1", "a2", "knee"))
+        steepness = a1 + math.sqrt(a1 * a1 - 4 * a0 * a2) if a1 * a1 >= 4 * a0 * a2 else 0.0
+        cutoff = -2 * a0 / steepness if steepness > 0.0 else -UNLIMITED
+        return cls(Moduli(float(unloading[0]) - 2 * shear / 3, shear), line, unloading, a0, a1, a2, knee, cutoff)
+
+    @inlined
+    def yield_stress(self, pressure: Lanes) -> Lanes:
+        curved = min(pressure, self.knee)
+        return max(self.a0 + self.a1 * pressure + self.a2 * curved * (2.0 * pressure - curved), 0.0)
+
+    @inlined
+    def strength(self, point: Any) -> Lanes:
+        return self.yield_stress(self.pressure.at(point.crush)[0])
+
+    @inlined
+    def update(self, point: FoamPoint, increment: Increment) -> Response:
+        """The pressure follows its curve while the crush grows, and is elastic below it. The deviator is perfectly
+        plastic, with no dilation (Krieg 1972; Autodesk Explicit User's Manual, 8.4).
+
+        The hourglass modes of a brick compact it unevenly, so they stiffen with the bulk modulus and can bear the
+        pressure too.
+        """
+        point.compaction = compaction = point.compaction - trace(increment.strain)
+        point.crush = crush = max(compaction, point.crush)
+        modulus = pick(self.unloading, segment_of(self.pressure.x, crush))
+        pressure = max(self.pressure.at(crush)[0] - modulus * (crush - compaction), self.cutoff)
+        shear, strength = self.moduli.shear, self.yield_stress(pressure)
+        distortion = deviator(point.stress + (2.0 * shear) * increment.strain)
+        equivalent = sqrt(1.5 * contract(distortion, distortion) + 1e-200)
+        kept = min(strength / equivalent, 1.0)
+        point.stress = add_to_diagonal(kept * distortion, -pressure)
+        point.plastic_strain += (1.0 - kept) * equivalent * (1.0 / (3.0 * shear))
+        ahead = select(crush > 1e-9, pick(self.unloading, segment_of(self.pressure.x, crush + _FORESIGHT)), modulus)
+        stiffer = shear * ahead * (1.0 / self.unloading[0])
+        return Response(Moduli(ahead + abs(pressure) - (2 / 3) * stiffer, stiffer), strength + abs(pressure), 1.0, 0.0)

@@ -1,0 +1,97 @@
+"""Von Mises plasticity with kinematic or mixed hardening (MATS1 with HR)."""
+
+from typing import Any
+
+from pexp.materials.hardening import Hardening, for_material, hardening_of
+from pexp.materials.law import (
+    Increment,
+    Law,
+    Moduli,
+    PlaneIncrement,
+    Response,
+    hooke,
+    in_plane_stress,
+    intact,
+    plane_hooke,
+)
+from pexp.materials.returns import PlasticPoint, PlasticSheetPoint, add_flow, thinning_of, yield_strength
+from pexp.materials.von_mises import plane_return
+from pexp.model.parts import Material
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes, lanes, select, sqrt
+from pexp.simd.methods import Record
+from pexp.simd.plane import Plane, turn_plane
+from pexp.simd.tensors import Symmetric, contract, deviator, rotate
+
+
+class KinematicPoint(PlasticPoint):
+    back_stress: Symmetric
+
+
+class KinematicSheetPoint(PlasticSheetPoint):
+    back_stress: Plane
+
+
+class Kinematic(Record):
+    """The `share` beta of the hardening moves the surface, and the rest widens it (Ziegler 1959; Hughes 1984).
+
+    With h(p) = beta (yield(p) - yield(0)), the surface has the radius yield(p) - h(p), and its centre moves by dh
+    towards the stress. So a test that never reverses follows the yield curve, whatever the share.
+    """
+
+    moduli: Moduli
+    hardening: Hardening
+    share: float
+
+    Point = KinematicPoint
+    SheetPoint = KinematicSheetPoint
+    yields, stiffens = True, False
+    strength, condition = yield_strength, intact
+
+    @classmethod
+    def from_material(cls, material: Material) -> Law:
+        share = float(material.constants["kinematic_share"])
+        return for_material(cls, material)(Moduli.of(material), hardening_of(material), share)
+
+    @inlined
+    def update(self, point: KinematicPoint, increment: Increment) -> Response:
+        """Radial return, from the centre: q + h(p) - 3 mu dp = yield(p + dp)."""
+        trial, centre = (
+            point.stress + hooke(self.moduli, increment.strain),
+            rotate(increment.rotation, point.back_stress),
+        )
+        relative, stiffness = deviator(trial) - centre, 3.0 * self.moduli.shear
+        equivalent, shift = sqrt(1.5 * contract(relative, relative) + 1e-200), travel(self, point, increment)
+        hardening = self.hardening.during(point, increment)
+        flow = hardening.flow(equivalent + shift, point.plastic_strain, stiffness)
+        lost, strength = stiffness * flow / equivalent, hardening.yield_stress(point.plastic_strain + flow)[0]
+        add_flow(point, flow, strength)
+        point.stress = trial - lost * relative
+        point.back_stress = centre + moved(self, point, increment, flow, shift, equivalent) * relative
+        return Response(self.moduli, strength, 1.0 - lost, 0.0)
+
+    @inlined
+    def update_plane(self, point: KinematicSheetPoint, increment: PlaneIncrement) -> Response:
+        moduli, before, shift = in_plane_stress(self.moduli), point.stress, travel(self, point, increment)
+        trial, centre = before + plane_hooke(moduli, increment.strain), turn_plane(increment.turn, point.back_stress)
+        hardening = self.hardening.during(point, increment)
+        flow, loss, retained, strength = plane_return(hardening, moduli, trial - centre, point.plastic_strain, shift)
+        add_flow(point, flow, strength)
+        point.stress = trial - loss
+        point.back_stress = centre + moved(self, point, increment, flow, shift, strength - shift) * (
+            point.stress - centre
+        )
+        return Response(moduli, strength, retained, thinning_of(self.moduli, point.stress - before, increment.strain))
+
+
+@inlined
+def travel(law: Any, point: Any, increment: Any) -> Lanes:
+    """h(p), at no rate."""
+    hardening = law.hardening.during(point, increment)
+    return law.share * (hardening.yield_stress(point.plastic_strain)[0] - hardening.yield_stress(lanes(0.0))[0])
+
+
+@inlined
+def moved(law: Any, point: Any, increment: Any, flow: Lanes, earlier: Lanes, distance: Lanes) -> Lanes:
+    """How far h has grown since it was `earlier`, as a share of a distance."""
+    return select(flow > 0.0, (travel(law, point, increment) - earlier) / (distance + 1e-100), 0.0)

@@ -1,0 +1,59 @@
+"""A sample of every law, of each kind of hardening, and of what may be added to a law.
+
+All are alike at small strain.
+"""
+
+import numpy as np
+
+from pexp.model.parts import Curve, Curves, Material
+
+YOUNG, POISSON, DENSITY, YIELD = 1000.0, 0.3, 2.0, 10.0
+_LINE = {"yield_stress": YIELD, "hardening": 50.0}
+_X, _Y = np.array([0, 0.01, 0.1]), np.array([YIELD, 12.0, 15.0])
+_JOHNSON_COOK = {"strain_factor": 20.0, "strain_exponent": 0.4, "rate_factor": 0.02, "reference_rate": 1e-3}
+_JOHNSON_COOK |= {"heat_exponent": 1.1, "melting_temperature": 100.0, "warming": 1.0}
+_STRENGTHS = dict.fromkeys(("xt", "xc", "yt", "yc", "zt", "zc", "s12", "s23", "s31"), 60.0)
+
+
+def _samples(shear, bulk, poisson):
+    rubber = {"a10": 0.4 * shear, "a01": 0.1 * shear, "a20": 0.05 * shear, "d1": bulk / 2}
+    terms = {"mu1": 0.7 * shear, "alpha1": 1.5, "mu2": 0.3 * shear, "alpha2": -2.0}
+    brittle = {"tensile_strength": 3 * YIELD, "compressive_strength": YIELD, "softens": 0.0}
+    crushing = Curve(np.array([0, 0.01, 0.5, 1.0]), bulk * np.array([0, 0.01, 0.02, 1.0]))
+    return {
+        "elastic": ("elastic", {}),
+        "anisotropic": ("anisotropic", {}),
+        "failing": ("anisotropic", {f"residual_{k}": 0.5 for k in ("xx", "yy", "zz", "xy", "yz", "zx")}),
+        "von_mises": ("von_mises", _LINE),
+        "tabulated": ("von_mises", {"yield_stress": Curve(_X, _Y)}),
+        "voce": ("von_mises", _LINE | {"saturation": 5.0, "pace": 30.0}),
+        "johnson_cook": ("von_mises", _LINE | _JOHNSON_COOK),
+        "by_rate": ("von_mises", {"by_rate": Curves(_X, np.outer([1, 1.3], _Y), np.array([0.0, 1.0]))}),
+        "by_temperature": (
+            "von_mises",
+            {"by_temperature": Curves(_X, np.outer([1.5, 0.5], _Y), np.array([-1.0, 1.0]))},
+        ),
+        "kinematic": ("kinematic", _LINE | {"kinematic_share": 0.6}),
+        "hill": ("hill", _LINE | {"r0": 1.8, "r45": 1.5, "r90": 2.3, "kinematic_share": 0.3}),
+        "drucker_prager": ("drucker_prager", _LINE | {"friction": 0.3, "dilation": 0.2, "side": -1 / 3}),
+        "crushable_foam": ("crushable_foam", {"a0": YIELD, "a1": 0.3, "pressure": crushing}),
+        "brittle": ("brittle", brittle | {"tensile_multiple": 1000.0, "compressive_multiple": 1000.0}),
+        "polynomial": ("polynomial", rubber),
+        "ogden": ("ogden", terms | {"d1": bulk / 2}),
+        "hyperfoam": ("hyperfoam", terms | {"nu1": poisson, "nu2": poisson}),
+        "mullins": ("polynomial", rubber | {"mullins_r": 2.0, "mullins_m": 10.0, "mullins_beta": 0.1}),
+        "viscoelastic": ("elastic", {"relaxation": Curve(np.array([1e9, 1e10]), np.array([0.2, 0.3])), "in_shear": 1}),
+    }
+
+
+SAMPLES = list(_samples(1.0, 1.0, 0.0))
+
+
+def material(sample, density=DENSITY, poisson=POISSON, **more):
+    law, given = _samples(YOUNG / (2 + 2 * poisson), YOUNG / (3 - 6 * poisson), poisson)[sample]
+    given = {"young": YOUNG, "poisson": poisson} | given | more
+    curves = {name: value for name, value in given.items() if isinstance(value, Curve)}
+    found = Material(1, law, density, {name: value for name, value in given.items() if name not in curves}, curves)
+    if sample == "failing":
+        found.strengths, found.criterion, found.progressive = {"HASH3D": _STRENGTHS}, "HASH3D", True
+    return found
