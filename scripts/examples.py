@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import contact_problems
+import material_problems
 import shell_problems
 import solid_problems
 
@@ -14,6 +15,10 @@ EXAMPLES = {
     "tube": contact_problems.tube,
     "drop_test": contact_problems.drop_test,
     "perforation": contact_problems.perforation,
+    "foam_packaging": material_problems.foam_packaging,
+    "rubber_seal": material_problems.rubber_seal,
+    "shattering_pane": material_problems.shattering_pane,
+    "laminate_impact": material_problems.laminate_impact,
 }
 
 if __name__ == "__main__":

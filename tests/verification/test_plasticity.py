@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+import material_problems
 import pexp
 from meshing import table
+from support.jobs import run
 
 E, NU = 2e5, 0.3
 G, K = E / (2 + 2 * NU), E / (3 - 6 * NU)
@@ -37,7 +39,8 @@ def plastic_table(id, stresses):
 
 
 def family(name, low, high):
-    return f"MATS1,1,9\n{name},9\n+,{low},7,{high},8,ENDT\n{plastic_table(7, [200, 1200])}\n{plastic_table(8, [300, 1800])}"
+    curves = f"{plastic_table(7, [200, 1200])}\n{plastic_table(8, [300, 1800])}"
+    return f"MATS1,1,9\n{name},9\n+,{low},7,{high},8,ENDT\n{curves}"
 
 
 HARDENINGS = {
@@ -198,3 +201,11 @@ def test_crushing(model, expected):
     assert drive(GLASS.format(model), "compression", [0.005, 0.05, 0.2, 0.2 - 0.001 * (model == 2)])["main"] == close(
         expected
     )
+
+
+def test_foam_crushed_by_nine_tenths_does_not_invert(tmp_path):
+    results = run(tmp_path, material_problems.crushed_foam(0.9))
+    heights = (results.coordinates + results.nodal("displacement"))[:125, 2].reshape(25, 5)
+    assert np.diff(heights).min() > 0.0
+    assert np.ptp(heights, axis=1).mean() == pytest.approx(4.0, rel=0.15)
+    assert abs(results.energy["error"][-1]) < 0.01

@@ -168,7 +168,9 @@ def test_relaxation(base, path, component, first):
 def test_shear_relaxation_leaves_the_pressure_and_a_ramp_lags():
     times = np.linspace(0, 0.1, 11)
     found = pexp.drive_material(
-        ELASTIC + "MVISCO,1,2\n+,.02,.75", dict.fromkeys(("xx", "yy", "zz", "xy"), 0.01 * times), times=times
+        ELASTIC + "MVISCO,1,2,,,,FRACTION\n+,.02,.75",
+        dict.fromkeys(("xx", "yy", "zz", "xy"), 0.01 * times),
+        times=times,
     )
     assert found["stress"][:, 0] == close(20 * times)
     assert found["stress"][:, 3] == close(8 * (0.25 * times + 0.75 * 0.02 * (1 - np.exp(-times / 0.02))))

@@ -55,26 +55,31 @@ class MaterialPath:
         return {"strain": self.strain.copy()} | {name: self._specimen.read(name) for name in _RESULTS}
 
     def advance(self, gradient: Floats, temperature: float, warming: float, time_step: float) -> None:
-        """By Newton's method on the free strains. Where the tangent leads nowhere, the elastic stiffness does."""
+        """By Newton's method on the free strains. Where the tangent leads nowhere, as at a snap-back,
+        ever longer runs with the elastic stiffness do.
+        """
         free, strain = self._free, (gradient + gradient.T)[ROWS, COLUMNS] / 2 - warming * self._expansion
         elastic, spin = self._stiffness[:, free], (gradient - gradient.T) / 2
         strain[free] = 0.0
         strain[free] = -np.linalg.solve(elastic, self._stiffness @ strain)
         nudge = 1e-6 * abs(strain).max() + 1e-14
-        nudges, best = np.vstack([np.zeros(6), nudge * np.eye(6)[free]]), (math.inf, strain, strain[free])
-        for _ in range(2000):
+        nudges, best = np.vstack([np.zeros(6), nudge * np.eye(6)[free]]), (math.inf, strain)
+        patience, relaxing = 1, 0
+        for _ in range(5000):
             stresses = self._specimen.attempt((strain + nudges)[:, _AS_MATRIX] + spin, temperature, time_step)
             residual = stresses[0, free]
             size = abs(residual).max(initial=0.0)
             if size <= 1e-8 * abs(stresses[0]).max() + 1e-3 * nudge * abs(elastic).max(initial=0.0):
                 break
-            if size < best[0]:
+            if relaxing:
+                strain[free] -= np.linalg.solve(elastic, residual)
+                relaxing -= 1
+            elif size < best[0]:
                 tangent = (stresses[1:, free] - residual).T / nudge + 1e-7 * elastic
-                best, change = (size, strain.copy(), residual), np.linalg.lstsq(tangent, residual)[0]
+                best, change = (size, strain.copy()), np.linalg.lstsq(tangent, residual)[0]
                 strain[free] -= change * min(1.0, 10 * _LONGEST / (abs(change).max() + 1e-300))
             else:
-                best, strain = (math.inf, *best[1:]), best[1].copy()
-                strain[free] -= np.linalg.solve(elastic, best[2])
+                best, strain, relaxing, patience = (math.inf, best[1]), best[1].copy(), patience, 2 * patience
         else:
             raise SolutionError(f"The material cannot free its stresses beyond a strain of {self.strain.round(4)}.")
         self._specimen.keep()

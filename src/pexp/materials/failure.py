@@ -138,7 +138,7 @@ class Criterion(Record):
 
     @inlined
     def cuntze(self, s: Symmetric, fibre: Lanes) -> Lanes:
-        """The m-norm of the efforts in the modes of fracture (Cuntze 2006)."""
+        """The m-norm of the efforts in the modes of fracture (Cuntze 2006). Tension drives no wedge."""
         (b, b_tau, m, _), across = self.factors, s.yy + s.zz
         spread = sqrt((s.yy - s.zz) * (s.yy - s.zz) + 4.0 * s.yz * s.yz)
         xy, zx = self.shear.x * s.xy, self.shear.x * s.zx
@@ -146,7 +146,7 @@ class Criterion(Record):
         along = sqrt(friction + sqrt(friction * friction + (xy * xy + zx * zx) * (xy * xy + zx * zx)))
         pulled, pressed = (
             0.5 * (across + spread) * self.tension.y,
-            ((b_tau - 1.0) * across + b_tau * spread) * self.compression.y,
+            ((b_tau - 1.0) * min(across, 0.0) + b_tau * (spread - max(across, 0.0))) * self.compression.y,
         )
         return power(power(fibre, m) + power(pulled, m) + power(pressed, m) + power(along, m), 1.0 / m)
 

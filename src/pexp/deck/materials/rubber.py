@@ -12,12 +12,13 @@ from pexp.deck.text.entry import Entry
 from pexp.model.parts import Curve, Material
 
 _BULK_RATIO = 500.0  # D1 over the shear modulus, if it is blank
+_POWERS = [(order - j, j) for order in range(1, 6) for j in range(order + 1)]
 
 
 def read_polynomial(entry: Entry, material: Material, tables: Tables) -> None:
     tests, (order, bulk_order) = _tests(entry, tables), _orders(entry, 5, 5)
     volumetric = tests.pop("volumetric", None)
-    given = {(i, j): entry.real(f"A{i}{j}", 0.0) for i in range(6) for j in range(6 - i) if i + j}
+    given = {(i, j): entry.real(f"A{i}{j}", 0.0) for i, j in _POWERS}
     if tests:
         powers = [pair for pair in given if sum(pair) <= (order or 1)]
         _check_fit(entry, tests, len(powers), any(given.values()))

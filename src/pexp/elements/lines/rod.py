@@ -100,7 +100,8 @@ class Strand(Rod):
         state, point = view(StrandState, pack, 0), view(self.law.Point, pack, size(StrandState))
         chord = _along(nodes.position, pack)
         along = square(chord) * (1.0 / dot(chord, chord))
-        report.section_force = Wrench(Vector(point.stress.xx * state.area, 0.0, 0.0), Vector(0.0, 0.0, 0.0))
+        force = Vector(1.0, 0.0, 0.0) * (point.stress.xx * state.area)
+        report.section_force = Wrench(force, 0.0 * force)
         report.stress, report.strain = along * point.stress.xx, along * state.strain
         report.plastic_strain = value_or_zero(point, "plastic_strain")
         report.failure_index, report.damage, report.cracks = self.law.condition(point)
