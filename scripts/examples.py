@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import contact_problems
+import forming_problems
 import material_problems
 import shell_problems
 import solid_problems
@@ -19,6 +20,8 @@ EXAMPLES = {
     "rubber_seal": material_problems.rubber_seal,
     "shattering_pane": material_problems.shattering_pane,
     "laminate_impact": material_problems.laminate_impact,
+    "square_cup": forming_problems.square_cup,
+    "cylindrical_bending": forming_problems.cylindrical_bending,
 }
 
 if __name__ == "__main__":

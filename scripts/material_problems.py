@@ -4,7 +4,7 @@ import numpy as np
 
 from meshing import Mesh, deck, entry, smooth_ramp
 
-FOAM = "MATCF,1,8.,,0.,3.E-11\n+,1,0.25,1.\n+,0.,0.,0.03,0.08,0.7,0.14,1.4,0.35\n+,2.,1.2,2.5,5.,3.,20."
+FOAM = "MATCF,1,8.,,0.,3.E-11\n+,1,0.25,1.\n+,0.,0.,0.03,0.08,0.7,0.14,1.4,0.35\n+,2.,1.2,2.5,5.,3.,20.,ENDT"
 
 
 def rigid(id: int, held: int, thickness: float = 0.0, density: float = 7.8e-9) -> list[str]:

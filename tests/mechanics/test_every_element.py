@@ -67,6 +67,11 @@ def test_free_fall(specimen):
     assert abs(outcome.energy["error"]).max() < 1e-12
 
 
+def patch(specimen):
+    """Assumed natural strains are exact for a linear field where the fibres are parallel."""
+    return distorted(specimen.shape, prisms=specimen.formulation == "SOLSHELL")
+
+
 def linear_field(specimen, mesh, size):
     gradient = size * np.array([[0.6, 0.4, -0.2], [-0.2, -0.4, 0.5], [0.1, 0.2, 0.3]])
     if is_flat(specimen):
@@ -79,7 +84,7 @@ def linear_field(specimen, mesh, size):
 @every_specimen
 def test_patch_under_a_linear_field_is_uniformly_stressed_and_stays_in_balance(specimen):
     """The field is put on in one increment. A surface's frame follows that to second order, so it is kept small."""
-    mesh, border = distorted(specimen.shape)
+    mesh, border = patch(specimen)
     size = 1e-5 if is_flat(specimen) else 1e-3
     _, exact = linear_field(specimen, mesh, size)
     conditions, held = [everywhere(mesh, "displacement", exact)], supports(len(border), (border, "123"))
@@ -97,7 +102,7 @@ def test_patch_under_a_linear_field_is_uniformly_stressed_and_stays_in_balance(s
 
 @every_specimen
 def test_patch_finds_the_linear_field_of_its_border(specimen):
-    mesh, border = distorted(specimen.shape)
+    mesh, border = patch(specimen)
     gradient, exact = linear_field(specimen, mesh, 1e-5)
     moved = motion(np.flatnonzero(border), exact[border], "displacement", 0)
     model = specimen.model(mesh, step(8.0, motions=[moved]), amplitudes=[smooth_ramp(3.0)], controls=Controls(40.0))

@@ -79,11 +79,14 @@ def stop_and_resume(deck, folder, increments, ranks=(2, 5, 1), flags=()):
     command(deck, "-o", folder, "-n", ranks[-1], "--resume", *flags)
 
 
+QUICK = ("beam", "drop_test", "perforation")
+
+
 @needs_mpi
 @pytest.mark.parametrize(
     "path",
     [
-        pytest.param(path, id=path.stem, marks=[pytest.mark.validation] * (path.stem == "tube"))
+        pytest.param(path, id=path.stem, marks=[pytest.mark.validation] * (path.stem not in QUICK))
         for path in sorted(EXAMPLES.glob("*.nas"))
     ],
 )

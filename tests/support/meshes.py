@@ -41,12 +41,16 @@ def on_border(shape, points):
     return np.isin(points[:, : FILLINGS[shape][0]], (0.0, 1.0)).any(axis=1)
 
 
-def distorted(shape, cells=3, seed=0, amount=0.25, warp=0.0, border=False, **options):
+def distorted(shape, cells=3, seed=0, amount=0.25, warp=0.0, border=False, prisms=False, **options):
     """A unit square or cube whose inner nodes, or all nodes, are moved by up to `amount` of a cell."""
     mesh, points = lattice(shape, (cells,) * 3, **options)
     moves = np.random.default_rng(seed).uniform(-1, 1, points.shape) / cells
     amount *= 1.0 if shape == "hexahedron" or FILLINGS[shape][0] == 2 else 0.6
     moves *= [amount, amount, amount if FILLINGS[shape][0] == 3 else warp]
+    if prisms:  # all layers alike, and flat
+        moves = np.repeat(moves[:: cells + 1], cells + 1, axis=0) * [1, 1, 0]
+        mesh.coordinates += moves * ~on_border("quadrilateral", points)[:, None]
+        return mesh, on_border(shape, points)
     mesh.coordinates += moves if border else moves * ~on_border(shape, points)[:, None]
     for k, side in enumerate(SIDES if shape == "quadratic_tetrahedron" else ()):
         nodes = mesh.cells[0].nodes

@@ -50,7 +50,7 @@ def _specimens():
     """
     for entry in (entry for entry in FORMULATIONS if entry.kind not in OF_TWO_GRIDS + ("shear_panel",)):
         is_first = entry is next(other for other in FORMULATIONS if other.kind == entry.kind)
-        for law in SAMPLES if is_first else ("elastic", "von_mises", "polynomial"):
+        for law in SAMPLES if is_first or entry.name == "SOLSHELL" else ("elastic", "von_mises", "polynomial"):
             specimen = Specimen(entry.shape, entry.kind, entry.name, law)
             quick = law == "von_mises" or (is_first and (law == "elastic" or (entry.kind, law) in _QUICK))
             marks = [pytest.mark.xdist_group(str(specimen))] + ([] if quick else [pytest.mark.validation])

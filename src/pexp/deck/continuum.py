@@ -23,13 +23,16 @@ def read_continuum(table: Table, ids: Integers, grids: Grids, properties: Proper
     nodes = _nodes(table, grids, range(SHAPES[shape].corners), np.ones(len(table), bool))
     table.reject_surplus()
     names = (
-        ("PSOLID", "PLSOLID")
+        ("PSOLID", "PLSOLID", "PCOMPLS")
         if table.name in SOLIDS
         else ("PSHEAR",)
         if table.name == "CSHEAR"
         else ("PSHELL", *LAMINATES)
     )
     found, index = _properties_of(table, part_ids, properties, names)
+    if table.name in SOLIDS and table.name != "CHEXA":
+        is_layered = np.array([bool(each and each.part.plies) for each in found])[index]
+        table.reject(is_layered, "PID", "a PCOMPLS needs bricks. Give a wedge as a CHEXA that repeats G3 and G7.")
     if not table.sound.any():
         return []
     table.sound &= grids.placed[nodes].all(axis=1)

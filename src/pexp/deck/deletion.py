@@ -60,7 +60,8 @@ def _objection(part: Part, criterion: str, materials: dict[int, Material]) -> st
         return "no MATB"
     if criterion == "PPFA" and not can_fail(part, materials):
         return "without a criterion of failure"
-    return "no shell or membrane" if criterion == "THINNING" and part.kind not in ("shell", "membrane") else ""
+    is_thin = part.kind in ("shell", "membrane") or part.formulation == "SOLSHELL"
+    return "no shell or membrane" if criterion == "THINNING" and not is_thin else ""
 
 
 def _add_criterion(entry: Entry, part: Part, criterion: str) -> None:

@@ -22,6 +22,12 @@ def solid_axes(grids: Grids, nodes: Integers, properties: list[Property | None],
                 else:
                     centres = grids.coordinates[nodes[index == place]].mean(axis=1)
                     axes[index == place] = grids.system_at(entry, "CORDM").directions(centres)
+                if found.part.plies and nodes.shape[1] == 8:
+                    points = grids.coordinates[nodes[index == place]]
+                    normals = area_vectors(points[:, :4] + points[:, 4:])
+                    across = np.cross(normals, axes[index == place, 0])
+                    if ((across**2).sum(axis=1) < 1e-6 * (normals**2).sum(axis=1)).any():
+                        entry.fail("CORDM", "the system's x axis is normal to an element's plies. Give another.")
     return axes.reshape(-1, 9)
 
 

@@ -11,7 +11,7 @@ from pexp.deck.text.entry import Entry
 from pexp.deck.text.numbers import to_real
 from pexp.model.model import Controls
 
-BRICKS = ("PHYSICAL", "UNIFORM", "FULL")
+BRICKS = ("PHYSICAL", "UNIFORM", "FULL", "SOLSHELL")
 QUADRILATERALS = ("PHYSICAL", "UNIFORM", "BT", "BWC", "FULL")
 _MOST_POINTS = 10
 
@@ -53,6 +53,10 @@ PARAMETERS: dict[str, tuple[Callable[[Entry], Any], Any]] = {
     "DTSTOP": (_not_negative, Controls.collapse_ratio),
     "DEFWARN": (_not_negative, Controls.warning_speed),
     "DEFSTOP": (_not_negative, Controls.cutoff_speed),
+    "SMS": (_switch, False),
+    "SMSBETA": (lambda entry: entry.real(1, least=1.0), 0.0),
+    "SSEAS": (lambda entry: entry.choice(1, ("EXPLICIT", "ITERATED")), "EXPLICIT"),
+    "SSNS": (lambda entry: entry.integer(1, least=1), None),
     "AUTOQS": (_switch, False),
     "NLCOMPPLYFAIL": (_switch, False),
     "RESTARTWRITE": (lambda entry: entry.integer(1), 1),
@@ -60,7 +64,7 @@ PARAMETERS: dict[str, tuple[Callable[[Entry], Any], Any]] = {
 }
 _SYNONYMS = {"ALPHA1": "ALPHA", "ALPHA2": "BETA", "AUTOMASSCALE": "AUTOMASSSCALE"}
 # Switched on, these would change the answer.
-_UNSUPPORTED = ("INREL", "SMS", "CK1", "CK2", "CM1", "CM2")
+_UNSUPPORTED = ("INREL", "CK1", "CK2", "CM1", "CM2")
 _HARMLESS = re.compile(
     r"PRT.*|POST.*|AUTO(SPC|MSET|SPRT).*|OG.*|OUG.*|BAILOUT|COUPMASS|DDRMM|EPZERO|EQCHECK|GRDPNT|K6ROT|LANGLE|LGDISP"
     r"|MAXRATIO|NEWSEQ|NOCOMPS|OMACHPR|PATVER|PRGPST|RCONDK|RESVEC|SNORM|SOLLIB|SPARSTOR|TINY|UNITS.*"
@@ -86,6 +90,8 @@ class Parameters:
         structural = self["G"] / self["W3"] if self["W3"] else 0.0
         if self["G"] and not structural:
             self.entries["G"].note(None, "skipped: structural damping needs PARAM W3.")
+        if self["SMSBETA"] and not self["SMS"]:
+            self.entries["SMSBETA"].report(None, "it has no effect alone. Add PARAM,SMS,ON.")
         if self["AUTOMASSSCALE"] and self["AMSPERCENT"]:
             self.entries["AMSPERCENT"].report(None, "it excludes AUTOMASSSCALE. Keep one of the two.")
         names = (

@@ -10,7 +10,7 @@ from pexp.deck.parameters import BRICKS, QUADRILATERALS, Parameters, read_points
 from pexp.deck.property import Property
 from pexp.deck.spring_properties import KINDS, REPEATS, SpringProperties
 from pexp.deck.text.bulk import Bulk
-from pexp.deck.text.entry import Entry
+from pexp.deck.text.entry import Entry, Field
 from pexp.model.parts import ORIENTED_LAWS, Material, Part, Ply
 
 # An offset may be a word, for the surface on which the grids lie. Until the thickness is known it is infinite.
@@ -25,7 +25,7 @@ class Properties(Definitions[Property]):
 
     def __init__(self, bulk: Bulk, parameters: Parameters, materials: Materials) -> None:
         self.springs, self.unnamed = SpringProperties(bulk, parameters), dict[tuple[str, int, float], Part]()
-        readers = dict.fromkeys(("PSOLID", "PLSOLID", "PSHELL", *LAMINATES, "PSHEAR", *SECTIONS), self._read)
+        readers = dict.fromkeys(("PSOLID", "PLSOLID", "PCOMPLS", "PSHELL", *LAMINATES, "PSHEAR", *SECTIONS), self._read)
         self.stacked: list[tuple[Entry, Part]] = []
         super().__init__(bulk, "property", readers | dict.fromkeys(KINDS, self.springs.read))
         for entry in bulk.entries(*REPEATS):
@@ -86,8 +86,8 @@ class Properties(Definitions[Property]):
         found.part, part.options = part, own.options
         return self._complete(element, found)
 
-    def _of_a_solid(self, entry: Entry, field: str) -> Material:
-        material = self._materials.at(entry, field)
+    def _of_a_solid(self, entry: Entry, field: Field, id: int | None = None) -> Material:
+        material = self._materials.at(entry, field, id)
         source = self._materials.entries[material.id]
         if source.name == "MAT2":
             entry.fail(field, "material {} is for shells alone. Give a MAT9 or a MAT12.", material.id)
@@ -150,7 +150,8 @@ class Properties(Definitions[Property]):
     def _read(self, entry: Entry) -> Property:
         if entry.name in SECTIONS:
             return self._complete(entry, self._line(entry, SECTIONS[entry.name](entry)))
-        readers = {"PSHELL": self._shell, "PSHEAR": self._panel} | dict.fromkeys(LAMINATES, self._laminate)
+        readers = {"PSHELL": self._shell, "PSHEAR": self._panel, "PCOMPLS": self._layered_solid}
+        readers |= dict.fromkeys(LAMINATES, self._laminate)
         return self._complete(entry, readers.get(entry.name, self._solid)(entry))
 
     def _complete(self, entry: Entry, found: Property) -> Property:
@@ -180,10 +181,40 @@ class Properties(Definitions[Property]):
         if line and not any(entry.fields[line + 1 : line + 5]):
             line += 4
         self._choose_formulation(entry, part, line, _BRICK_NAMES)
+        if part.formulation == "SOLSHELL":
+            self._choose_fibre(entry, part, line)
         own = {"AVE": "AVERAGED", "FULL": "PLAIN"}.get(entry.text(line + 1)) if line else None
         if form := own or self._parameters["TETFORM"]:
             part.options["averaged"] = int(form == "AVERAGED")
         return Property(part, is_oriented=is_oriented, direction=(entry, "CORDM") if entry.name == "PSOLID" else None)
+
+    def _choose_fibre(self, entry: Entry, part: Part, line: int) -> None:
+        parameters = self._parameters
+        self._choose_points(entry, part, line)
+        if part.options.get("points") == 1 and not part.plies:
+            entry.fail(None, "a solid-shell needs 2 to 10 points through its thickness. Give such a NIP.")
+        part.options["iterated"] = int(parameters["SSEAS"] == "ITERATED")
+        part.options |= {"refresh_interval": parameters["SSNS"]} if parameters["SSNS"] else {}
+
+    def _choose_points(self, entry: Entry, part: Part, line: int) -> None:
+        if points := read_points(entry, line + 3) if line and entry.text(line + 3) else self._parameters["NIP"]:
+            part.options["points"] = points
+        part.options["lobatto"] = int(self._parameters["NIPRULE"] == "LOBATTO")
+
+    def _layered_solid(self, entry: Entry) -> Property:
+        part, first = Part(entry.id(), "solid", 0, "SOLSHELL"), 8
+        if entry.text(8) == "C8":
+            entry.choice(10, ("ASTN",), "ASTN")
+            first = 16
+        part.plies = read_plies(entry, self._materials, first)
+        for ply in part.plies:
+            self._of_a_solid(entry, first + 1, ply.material)
+        part.material = part.plies[0].material
+        read_failure(entry, part, self._materials)
+        if "bond_strength" in part.options:
+            entry.note("SB", "an element has one transverse shear strain. Stack three or more to find the peak stress.")
+        self._choose_fibre(entry, part, 0)
+        return Property(part, is_oriented=True, direction=(entry, "CORDM"))
 
     def _shell(self, entry: Entry) -> Property:
         line = _explicit_line(entry, 13)
@@ -217,9 +248,7 @@ class Properties(Definitions[Property]):
         for option, field in {"bending_ratio": "12I/T3", "shear_ratio": "TS/T"}.items():
             if kind == "shell" and standard.real(field, 0.0):
                 part.options[option] = standard.positive(field)
-        if points := read_points(entry, line + 3) if line and entry.text(line + 3) else self._parameters["NIP"]:
-            part.options["points"] = points
-        part.options["lobatto"] = int(self._parameters["NIPRULE"] == "LOBATTO")
+        self._choose_points(entry, part, line)
         self._choose_formulation(entry, part, line, _QUADRILATERAL_NAMES)
         offset = OFFSET_WORDS.get(standard.text("ZOFFS")) or standard.real("ZOFFS", 0.0)
         return Property(
@@ -232,8 +261,8 @@ class Properties(Definitions[Property]):
         chooser, field = (entry, line + 2) if line and entry.text(line + 2) else (self._parameters["HOURGLS"], 1)
         if chooser:
             part.options |= self._hourglass.at(chooser, field)
-            if part.formulation in ("", "PHYSICAL", "FULL"):
-                chooser.note(field, "PHYSICAL and FULL elements need no hourglass factor, and do not use it.")
+            if part.formulation in ("", "PHYSICAL", "FULL", "SOLSHELL"):
+                chooser.note(field, "PHYSICAL, FULL and SOLSHELL elements need no hourglass factor, and do not use it.")
 
 
 def _explicit_line(entry: Entry, standard_fields: int) -> int:

@@ -24,12 +24,14 @@ from pexp.deck.requests import fields_of_failure, read_fields, read_histories, r
 from pexp.deck.rigid import RigidBodies
 from pexp.deck.rigid_elements import read_rigid_elements
 from pexp.deck.rigid_motion import take_initial_conditions
+from pexp.deck.selective_scaling import scale_selectively
 from pexp.deck.stiff_springs import relieve_stiff_springs
 from pexp.deck.subcases import Steps
 from pexp.deck.temperatures import TemperatureSets
 from pexp.deck.text.bulk import Bulk
 from pexp.deck.text.findings import Findings
 from pexp.deck.text.source import Source
+from pexp.deck.thickness import orient_solid_shells
 from pexp.deck.time_controls import TimeControls, read_restart
 from pexp.deck.vocabulary import ENTRIES, HARMLESS_ENTRIES, UNSUPPORTED
 from pexp.model.mesh import Mesh
@@ -56,6 +58,7 @@ def read_deck(
         findings.errors.add(f"{path}: the deck has no GRID entries. Add the mesh, or INCLUDE it.")
 
     subcases = _choose_subcases(case, subcase, path, findings)
+    orient_solid_shells(elements.cells, list(elements.parts.values()), grids.coordinates, findings)
     cover_with_plies(bulk, elements.cells, elements.index, properties.stacked, materials)
     read_deletion(case, bulk, elements, {material.id: material for material in materials.used()})
     generate_sets(case, grids, elements)
@@ -105,6 +108,8 @@ def read_deck(
     controls.sample_interval = min((0.02 / spectrum.frequencies[-1] for spectrum in model.spectra), default=0.0)
 
     findings.raise_errors()
+    for text in scale_selectively(model, parameters["SMSBETA"]) if parameters["SMS"] else ():
+        findings.warnings.add(text)
     model.title, model.entry_counts = (
         case.title,
         {name: count for name, count in bulk.counts().items() if name[:5] != "BEGIN"},

@@ -85,6 +85,7 @@ ENTRIES = {
     "TEMP": "SID G1 T1 G2 T2 G3 T3",
     "TEMPD": "SID T SID2 T2 SID3 T3 SID4 T4",
     "PCOMPG": "PID Z0 NSM SB FT TREF GE LAM ...",
+    "PCOMPLS": "PID - CORDM SB - - - - ...",
     "PCOMPP": "PID Z0 NSM SB FT TREF GE - ...",
     "PLY": "ID MID T THETA SOUT TMANUF DID - ...",
     "STACK": "ID LAM ...",
@@ -190,7 +191,7 @@ HARMLESS_ENTRIES = """
 
 # These are not supported, and matter only if the deck refers to their first field. By what they would define:
 UNSUPPORTED = {
-    "property": "PBCOMP PBEND PCOMPLS PFAST PLPLANE PWELD",
+    "property": "PBCOMP PBEND PFAST PLPLANE PWELD",
     "material": "MAT3 MAT10 MAT11 MATHE MATL8",
     "material option": "CREEP MATEP MATT1 MATT2 MATT8 MATT9 MATVE",
     "temperature": "TEMPP1 TEMPRB",

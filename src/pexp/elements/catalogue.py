@@ -10,6 +10,7 @@ from pexp.elements.lines.springs import Bush, Gap, ScalarSpring, Strut
 from pexp.elements.solids import stabilisation
 from pexp.elements.solids.brick import Brick
 from pexp.elements.solids.isoparametric import Isoparametric
+from pexp.elements.solids.solid_shell import SolidShell
 from pexp.elements.solids.tetrahedron import Tetrahedron
 from pexp.elements.surface.belytschko import BelytschkoTsay, BelytschkoWongChiang
 from pexp.elements.surface.element import SurfaceElement
@@ -58,6 +59,7 @@ FORMULATIONS = [
     Entry("hexahedron", "solid", "PHYSICAL", Brick.builder(stabilisation.Physical), 1.25),
     Entry("hexahedron", "solid", "UNIFORM", Brick.builder(stabilisation.Perturbation), 1.0),
     Entry("hexahedron", "solid", "FULL", Isoparametric.builder("hexahedron"), 6.0),
+    Entry("hexahedron", "solid", "SOLSHELL", SolidShell.build, 4.0),
     Entry("wedge", "solid", "", Isoparametric.builder("wedge"), 4.2),
     Entry("pyramid", "solid", "", Isoparametric.builder("pyramid"), 5.2),
     Entry("tetrahedron", "solid", "", Tetrahedron.build, 0.8),

@@ -7,7 +7,7 @@ import numpy as np
 from pexp.arrays import Floats, Integers
 from pexp.model.rows import NodeRows
 
-LINEAR, TIE, ROD, MEAN = 0, 1, 2, 3
+LINEAR, TIE, ROD, MEAN, FIBRE = 0, 1, 2, 3, 4
 
 
 @dataclass
@@ -23,6 +23,7 @@ class Links(NodeRows):
     - TIE: of two terms, the first node moves with the second along its vector, which turns with the second node.
     - ROD: the two nodes keep their distance.
     - MEAN: the first node moves along its vector with the rigid motion that best fits the others, weighted by theirs.
+    - FIBRE: as LINEAR, with the mass that selective scaling gives the fibre from the first node to the second.
 
     An equation with one of `masses` is not enforced: that mass resists the acceleration of its sum. Unless it is one
     that

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from pexp.model.contact import Contact
+from pexp.model.fibres import Fibres, ScaledPart
 from pexp.model.links import Dashpots, PointMasses
 from pexp.model.mesh import Mesh
 from pexp.model.parts import Curve, Material, Part
@@ -77,3 +78,5 @@ class Model:
     dashpots: Dashpots = field(default_factory=Dashpots.none)
     spectra: list[Spectrum] = field(default_factory=list)
     temperatures: Temperatures | None = None
+    fibres: Fibres = field(default_factory=Fibres.none)
+    scaled_parts: list[ScaledPart] = field(default_factory=list)

@@ -102,6 +102,7 @@ class Part:
     - `bending_ratio` (12I/T^3), `shear_ratio` (TS/T), `mass_per_area`, `mass_per_length` (NSM);
     - `standard`: a solid of several points has a pressure at each, unless its law would lock;
     - `averaged`: 1 for tetrahedra with nodal pressures, 0 for plain ones;
+    - `iterated`: 1 for a solid-shell that iterates its enhanced strain; `refresh_interval`: of its secant modulus;
     - `bond_strength`: the limit of the shear stress between plies;
     - with `curves`, those of `PSTRAIN`, and of a spring's law or a gap.
     """

@@ -41,6 +41,10 @@ def describe_input(model: Model) -> str:
         for k in range(min(count, _MOST_PAIRS)):
             kind = "welded" if pairs.welded[k] else f"general, friction {pairs.friction[k]:g}"
             lines.append(f"  {model.contact.pair_name(k)}: {kind}, {'both ways' if pairs.both_ways[k] else 'one way'}")
+    if model.scaled_parts:
+        rows = ((*vars(each).values(), each.step / each.unscaled_step) for each in model.scaled_parts)
+        header = ["part", "min beta", "max beta", "step without", "step with", "gain"]
+        lines.append(table("Selective mass scaling", header, rows))
     if model.notes:
         lines += ["\nNotes", *(f"  {note}" for note in model.notes)]
     return "\n".join(lines)

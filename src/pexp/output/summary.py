@@ -48,6 +48,7 @@ def summarize(solver: Solver, status: str, warnings: list[str], compiled_before:
         "deleted_elements": len(solver.assembly.erosion.deleted),
         "added_mass": solver.stepping.added_mass + solver.stepping.spring_mass,
         "added_mass_by_part": {str(gain.part): gain.mass for gain in gains},
+        "selective_mass_scaling": [vars(part) for part in solver.scaled_parts],
         "quasi_static": [
             figures for watcher in solver.watchers if isinstance(watcher, Settling) for figures in watcher.figures
         ],

@@ -7,6 +7,8 @@ import numpy as np
 
 from pexp.arrays import Integers
 from pexp.errors import DeckError
+from pexp.model.fibres import LINKED
+from pexp.model.graphs import clusters_of
 from pexp.model.model import Model
 
 _MOST_EQUATIONS = 3000
@@ -16,19 +18,7 @@ def with_clusters(model: Model) -> Model:
     """The clusters are the same in all subcases."""
     if not any(len(step.links.nodes) for step in model.steps):
         return model
-    from scipy import sparse
-    from scipy.sparse.csgraph import connected_components
-
-    count = len(model.mesh.grid_ids)
-    pairs = [(model.rigid_nodes.nodes, count + model.rigid_nodes.bodies)]
-    pairs += [
-        (step.links.nodes, step.links.nodes[np.searchsorted(step.links.equations, step.links.equations)])
-        for step in model.steps
-    ]
-    ends, size = np.concatenate(pairs, axis=1), count + len(model.rigid_bodies)
-    labels = connected_components(
-        sparse.coo_matrix((np.ones(ends.shape[1], bool), tuple(ends)), (size, size)), directed=False
-    )[1]
+    labels = clusters_of(model)
     steps = [
         dataclasses.replace(step, links=dataclasses.replace(step.links, clusters=labels[step.links.nodes]))
         for step in model.steps
@@ -43,13 +33,16 @@ def with_clusters(model: Model) -> Model:
 
 
 def holdings(model: Model, held: Sequence[Integers], ranks: int) -> tuple[Integers, Integers]:
-    """The nodes (n, 1) that ranks must hold for their clusters, and those ranks. `held` are each rank's nodes so far.
+    """The nodes (n, 1) that ranks must hold for their clusters and chains of fibres, and those ranks. `held` are each
+    rank's nodes so far.
 
     Every rank advances the rigid bodies, so every rank holds a cluster that has one.
     """
     cluster_of = np.full(len(model.mesh.grid_ids), -1)
     for step in model.steps:
         cluster_of[step.links.nodes] = step.links.clusters
-    linked, everywhere = np.flatnonzero(cluster_of >= 0), cluster_of[model.rigid_nodes.nodes]
+    everywhere, unlinked = cluster_of[model.rigid_nodes.nodes], model.fibres.roles != LINKED
+    cluster_of[model.fibres.nodes[unlinked]] = cluster_of.max() + 1 + model.fibres.chains[unlinked]
+    linked = np.flatnonzero(cluster_of >= 0)
     shares = [linked[np.isin(cluster_of[linked], np.append(cluster_of[nodes], everywhere))] for nodes in held]
     return np.concatenate(shares)[:, None], np.repeat(np.arange(ranks), [len(share) for share in shares])

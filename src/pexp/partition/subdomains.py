@@ -67,7 +67,7 @@ class Partition:
         items: list[ItemRows] = [*mesh.cells, *others]
 
         self.halos = partitioner.halos([rows.nodes for rows in items], assigned, node_count, ranks)
-        if ranks > 1 and any(len(step.links.nodes) for step in model.steps):
+        if ranks > 1 and (len(model.fibres.nodes) or any(len(step.links.nodes) for step in model.steps)):
             held = [halo.nodes for halo in self.halos]
             linked, holders = holdings(model, held, ranks)
             ranks_of_held = np.repeat(np.arange(ranks), [len(nodes) for nodes in held])

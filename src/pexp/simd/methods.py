@@ -9,6 +9,7 @@ import inspect
 from typing import TYPE_CHECKING, Any, NamedTuple, dataclass_transform
 
 from numba import typeof, types
+from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr
 from numba.extending import lower_builtin, lower_getattr
 
@@ -44,6 +45,8 @@ def _lower_class_attribute(name: str) -> None:
             return builder.extract_value(value, record.fields.index(name))
         member = getattr(record.instance_class, name)
         return context.get_constant_generic(builder, typeof(member), member)
+
+    cpu_target.target_context.refresh()  # the function that is being typed needs it
 
 
 @functools.cache

@@ -21,6 +21,15 @@ class Table(NamedTuple):
     values: Floats
     width: int
 
+    def column(self, name: str, rows: int) -> Floats:
+        """The values of a field that is one number."""
+        first = _width(self.sample[: self.sample._fields.index(name)])
+        return self.values[first : rows * self.width : self.width]
+
+
+def _width(record: tuple) -> int:
+    return sum(1 + isinstance(leaf, np.ndarray) for leaf in _leaves(record))
+
 
 def _leaves(value: Any) -> Iterator[Any]:
     if isinstance(value, tuple):
@@ -32,7 +41,7 @@ def _leaves(value: Any) -> Iterator[Any]:
 
 def tabulate(records: Sequence[Any]) -> Table:
     """Store NamedTuples of one type, whose leaves are floats, integers and vectors of floats."""
-    width = sum(1 + isinstance(leaf, np.ndarray) for leaf in _leaves(records[0]))
+    width = _width(records[0])
     rows, pool, filled = [], list[Floats](), width * len(records)
     for record in records:
         row: list[float] = []

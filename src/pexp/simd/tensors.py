@@ -162,6 +162,13 @@ def largest_eigenvalue_bound(s: Symmetric) -> Lanes:
 
 
 @inlined
+def inverse(s: Symmetric) -> Symmetric:
+    x, y, z = full(s)
+    first, second = cross(y, z), cross(z, x)
+    return Symmetric(first.x, second.y, cross(x, y).z, first.y, second.z, first.z) * (1.0 / dot(x, first))
+
+
+@inlined
 def solve(s: Symmetric, b: Vector) -> Vector:
     """S^-1 b, by Cramer's rule."""
     x, y, z = full(s)

@@ -17,6 +17,7 @@ from pexp.solver.erosion import Erosion
 from pexp.solver.interfaces import REBUILD_INTERVAL, Interfaces
 from pexp.solver.linkage import Linkage
 from pexp.solver.rigid_bodies import RigidBodies
+from pexp.solver.selective_mass import SelectiveMass
 from pexp.solver.stopwatch import Stopwatch
 from pexp.solver.subcase import Subcase
 
@@ -49,7 +50,10 @@ class Assembly:
             ForceExchange(body.halo, [body.nodes.translation, body.nodes.rotation]),
             Erosion(model.parts, body, energy),
         )
-        self.rigid = RigidBodies(model, body, energy) if model.rigid_bodies else None
+        is_scaled = communicator.largest(len(model.fibres.nodes))
+        self.selective = SelectiveMass(model.fibres, body) if is_scaled else None
+        inertias = self.selective.rigid_inertias() if self.selective else np.zeros(len(body.owned))
+        self.rigid = RigidBodies(model, body, energy, inertias) if model.rigid_bodies else None
         self.interfaces = Interfaces(subdomain.contact, body, self.rigid, energy) if subdomain.contact else None
         self.contact = self.interfaces.general if self.interfaces else None
         self.integrators = body.integrators + (self.rigid.integrators if self.rigid else [])
@@ -58,6 +62,13 @@ class Assembly:
         self._agreed = np.zeros(3)
 
     def begin(self, subcase: Subcase, time: float) -> None:
+        """Take up a subcase's constraints, which override the velocities."""
+        if self.selective:
+            self.body.integrators[0].remember()
+            self.selective.begin(subcase.prescribed[0])
+        subcase.impose_at_start(time)
+        for correct in self.selective.corrections if self.selective else ():
+            correct(time, 0.0, 0.0)
         subcase.loads.unload(self.erosion.deleted)
         self.dashpots.write("free", subcase.prescribed[0].free_projectors(self.dashpots.labels))
         if self.rigid:
@@ -71,6 +82,8 @@ class Assembly:
         self.linkage, self._add_linked_kinetic = None, lambda: None
         if self.body.communicator.largest(len(subcase.step.links.nodes)):
             self.linkage = Linkage(subcase.step.links, subcase, self.body, self.rigid)
+            if self.selective:
+                self.linkage.weigh_fibres(self.selective.masses)
             self.energy.passing += self.linkage.energy_sources(self.energy)
             self._add_linked_kinetic = self.linkage.kinetic_source(self.energy)
         return self.linkage.enforce if self.linkage else None
@@ -80,14 +93,24 @@ class Assembly:
         subcase.constrain(time, last_step, next_step)
         for absorb in self._absorb:
             absorb(time, last_step, next_step)
+        for correct in self.selective.corrections if self.selective else ():
+            correct(time, last_step, next_step)
         if self.rigid:
             self.rigid.constrain(time, last_step, next_step, self.linkage.enforce if self.linkage else None)
         elif self.linkage:
             self.linkage.enforce(last_step, next_step)
 
+    def follow_masses(self) -> None:
+        """After the elements' masses have changed."""
+        if self.selective:
+            self.selective.refresh()
+            if self.linkage:
+                self.linkage.weigh_fibres(self.selective.masses)
+
     def recover(self) -> None:
         """Rebuild what follows from the state, after that has been read from a checkpoint."""
         self.erosion.recover()
+        self.follow_masses()
         if self.contact and self.interfaces:
             self.contact.expose(self.erosion.deleted[: self.interfaces.exposed])
 

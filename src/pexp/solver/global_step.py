@@ -10,9 +10,8 @@ import math
 import numpy as np
 
 from pexp.arrays import Floats, Integers
-from pexp.parallel.halo import ForceExchange
 from pexp.simd.block import Block, Update
-from pexp.solver.body import Body
+from pexp.solver.assembly import Assembly
 from pexp.solver.lanczos import Lanczos, UnstressedBlock
 
 _ITERATIONS = 20
@@ -33,10 +32,11 @@ class GlobalStep:
     `welds` is None unless some rank has welds.
     """
 
-    def __init__(self, body: Body, exchange: ForceExchange, stiffness_damping: float, welds: Block | None) -> None:
+    def __init__(self, assembly: Assembly, stiffness_damping: float, welds: Block | None) -> None:
+        body = assembly.body
         self._body, self._stiffness_damping, self._welds = body, stiffness_damping, welds
         self._unstressed = [UnstressedBlock(block, body.nodes) if block else None for block in (*body.blocks, welds)]
-        self.lanczos = Lanczos(body, exchange, list(filter(None, self._unstressed)))
+        self.lanczos = Lanczos(body, assembly.exchange, list(filter(None, self._unstressed)), assembly.selective)
 
     def own_steps(self) -> tuple[list[Floats], float]:
         """The stable step of each element alone, block by block, and the smallest on any rank."""

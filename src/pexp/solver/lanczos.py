@@ -5,6 +5,7 @@ at a tiny velocity, starting with no stress.
 """
 
 import contextlib
+import functools
 import math
 from collections.abc import Callable, Iterator
 
@@ -21,6 +22,7 @@ from pexp.simd.nodes import Freedoms, Nodes
 from pexp.simd.state import Packs
 from pexp.simd.totals import adder, new_totals, value_of
 from pexp.solver.body import Body
+from pexp.solver.selective_mass import SelectiveMass
 
 _AMPLITUDE = 2.0**-80  # of the trial motion, in the norm of the mass
 _CHUNK = 128  # packs
@@ -103,7 +105,10 @@ def _squared_norm(freedoms: Freedoms, terms: Floats) -> None:
 class Lanczos:
     """Every rank calls each method together, between increments. `blocks` are all that has stiffness on this rank."""
 
-    def __init__(self, body: Body, exchange: ForceExchange, blocks: list[UnstressedBlock]) -> None:
+    def __init__(
+        self, body: Body, exchange: ForceExchange, blocks: list[UnstressedBlock], selective: SelectiveMass | None
+    ) -> None:
+        self._selective = selective
         self._body, self._exchange, self._blocks = body, exchange, blocks
         self._freedoms = [integrator.freedoms for integrator in body.integrators]
         self._total = new_totals(1)
@@ -115,7 +120,8 @@ class Lanczos:
         for integrator in integrators:
             nodes = np.arange(integrator.freedoms.count)
             integrator.remember()
-            scales = np.sqrt(integrator.mass(nodes)) * (_AMPLITUDE / half)
+            more = self._selective.shares if self._selective and not integrator.rotational else 0.0
+            scales = np.sqrt(integrator.mass(nodes) + more) * (_AMPLITUDE / half)
             integrator.freedoms.bias[nodes] = np.ldexp(1536.0, np.frexp(scales)[1])
         self._body.drop_forces()
         yield
@@ -147,16 +153,21 @@ class Lanczos:
             self._exchange.start()
             self._exchange.finish()
             diagonal, beside = power() / _AMPLITUDE**2, 0.0 if is_first else length / _AMPLITUDE
+            for load in self._selective.loadings if self._selective else ():
+                load(0.0, 0.0, 0.0)
             for recur in recurrences:
                 recur(diagonal, beside)
             largest, is_first = max(largest, diagonal), False
             yield diagonal, beside
 
     def _inner_product(self, kernel: Kernel) -> Callable[[], float]:
-        calls = []
+        calls: list[Callable[[], object]] = []
         for freedoms in self._freedoms:
             terms = np.zeros(freedoms.count)
-            calls += [kernel.bind(freedoms, terms), adder(self._total[0], terms, self._body.owned[: freedoms.count])]
+            calls.append(kernel.bind(freedoms, terms))
+            if self._selective and kernel is _squared_norm and freedoms is self._freedoms[0]:
+                calls.append(functools.partial(self._selective.add_to_norm, terms))
+            calls.append(adder(self._total[0], terms, self._body.owned[: freedoms.count]))
 
         def evaluate() -> float:
             self._total[:] = 0

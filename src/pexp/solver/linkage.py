@@ -6,7 +6,7 @@ import numpy as np
 
 from pexp.arrays import Floats, Integers
 from pexp.constraints.links import EQUATION, MEMORY, PORT, TERM, Surroundings, System, enforce
-from pexp.model.links import LINEAR, ROD, Links
+from pexp.model.links import FIBRE, LINEAR, ROD, Links
 from pexp.model.steps import MOTION_KINDS
 from pexp.simd.totals import adder
 from pexp.solver.body import Body
@@ -65,6 +65,7 @@ class Linkage:
         self.enforce = enforce.bind(
             system, Surroundings(body.nodes, centres, spins, factors, body.integrators[0].gravity, body.damping)
         )
+        self._equations = equations
         self._ports, self._supported = ports, np.flatnonzero(links.motions[firsts] >= 0)
         self._start_from_the_nodes(self._supported)
 
@@ -79,7 +80,7 @@ class Linkage:
             [np.where(is_member, owners, nodes), owners, np.where(turns_with_body, owners, nodes)], axis=1
         )
         has_spin = (links.vectors[:, 3:] != 0).any(axis=1) | (
-            ~np.isin(links.kinds, (LINEAR, ROD)) & (nodes < body.nodes.rotation.count)
+            ~np.isin(links.kinds, (LINEAR, ROD, FIBRE)) & (nodes < body.nodes.rotation.count)
         )
         entries = np.flatnonzero(np.stack([np.ones(len(nodes), bool), is_member, has_spin], axis=1))
         source, index = sources.ravel()[entries], indices.ravel()[entries]
@@ -105,6 +106,11 @@ class Linkage:
         for name, field in {"travel": "displacement", "rate": "velocity"}.items():
             values = np.hstack([getattr(each, field)[self._links.nodes[terms], :3] for each in freedoms])
             self.memory[name][supported] = (values * self._links.vectors[terms]).sum(axis=1)
+
+    def weigh_fibres(self, masses: Floats) -> None:
+        """From the mass of the fibre that starts at each node."""
+        fibres = self._equations["kind"] == FIBRE
+        self._equations["mass"][fibres] = masses[self._links.nodes[self._firsts[fibres]]]
 
     def energy_sources(self, energy: EnergyBalance) -> list[Callable[[], None]]:
         """The work, which belongs to the subcase; a rank counts the equations whose first node it owns."""

@@ -39,17 +39,17 @@ _LARGEST_LOOSE_TURN = 0.1  # of a rigid element, which has only the mass of its 
 class RigidBodies:
     """`integrators` advance the bodies' centres. A node that a body shares with elements adds their mass to it.
 
-    `mobility` bounds the acceleration of any node of a body under a unit force.
+    `mobility` bounds the acceleration of any node of a body under a unit force. `more_inertia` is nodal.
     """
 
-    def __init__(self, model: Model, body: Body, energy: EnergyBalance) -> None:
+    def __init__(self, model: Model, body: Body, energy: EnergyBalance, more_inertia: Floats) -> None:
         self.bodies, self._body, self._energy = model.rigid_bodies, body, energy
         count = len(self.bodies)
         order = np.argsort(model.rigid_nodes.nodes)
         self._nodes, self._owners = model.rigid_nodes.nodes[order], model.rigid_nodes.bodies[order]
         moves = np.array([each.displacement for each in self.bodies])
         points = body.nodes.position[self._nodes, :3] - body.nodes.translation.displacement[self._nodes, :3]
-        self.mass, self._origins, inertia = self._mass_properties(points)
+        self.mass, self._origins, inertia = self._mass_properties(points, more_inertia[self._nodes])
         self.centres = centres = Nodes.at_rest(self._origins + moves, count)
         self.integrators = [
             Integrator(centres.translation, centres.position, False, body.damping),
@@ -94,12 +94,14 @@ class RigidBodies:
         owned = self._body.owned[self._nodes]
         return sums_by_key(self._body.communicator, self._owners[owned], values[owned], len(self.bodies))
 
-    def _mass_properties(self, points: Floats) -> tuple[Floats, Floats, Floats]:
+    def _mass_properties(self, points: Floats, more_inertia: Floats) -> tuple[Floats, Floats, Floats]:
         centres = np.array([each.centre for each in self.bodies])
         masses, inertias = (integrator.mass(self._nodes)[:, None] for integrator in self._body.integrators)
         arms, inertias = points - centres[self._owners], inertias * self._body.turns_rigidly[self._nodes, None]
         squares = (arms[:, :, None] * arms[:, None]).reshape(-1, 9)
-        sums = self.sum_over_nodes(np.hstack([masses, masses * arms, masses * squares, inertias]))
+        sums = self.sum_over_nodes(
+            np.hstack([masses, masses * arms, masses * squares, inertias, more_inertia[:, None]])
+        )
         mass = sums[:, 0] + [each.mass for each in self.bodies]
         shifts = sums[:, 1:4] / mass[:, None]
         second = sums[:, 4:13].reshape(-1, 3, 3) - mass[:, None, None] * shifts[:, :, None] * shifts[:, None]
@@ -110,7 +112,8 @@ class RigidBodies:
         return (
             mass,
             centres + shifts,
-            inertia + (sums[:, 13] + least * [not each.parts for each in self.bodies])[:, None, None] * np.eye(3),
+            inertia
+            + (sums[:, 13] + sums[:, 14] + least * [not each.parts for each in self.bodies])[:, None, None] * np.eye(3),
         )
 
     def _levers(self, points: Floats, inertia: Floats) -> Floats:

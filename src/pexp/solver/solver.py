@@ -58,7 +58,7 @@ class Solver:
     def __init__(self, subdomain: Subdomain, communicator: Communicator, stopwatch: Stopwatch) -> None:
         model = subdomain.model
         self.communicator, self.stopwatch, self.controls = communicator, stopwatch, model.controls
-        self.steps, self._curves = model.steps, model.amplitudes
+        self.steps, self._curves, self.scaled_parts = model.steps, model.amplitudes, model.scaled_parts
         self._sample_interval = (model.controls.sample_interval or math.inf) if model.histories else None
         self.assembly = Assembly(subdomain, communicator, stopwatch)
         self.body, self.energy = self.assembly.body, self.assembly.energy
@@ -125,7 +125,7 @@ class Solver:
         self.clock, (time, last_step, next_step) = clock, clock
         integrators, has_body_forces = self.assembly.integrators, self.subcase.has_body_forces
         for integrator in integrators:
-            if is_read or has_body_forces:
+            if is_read or has_body_forces or self.assembly.selective:
                 integrator.remember()
             integrator.kick(last_step, next_step)
         self.stopwatch.lap("nodes")
@@ -157,6 +157,8 @@ class Solver:
     def find_kinetic_energy(self, share: float) -> None:
         for integrator in self.assembly.integrators:
             integrator.find_kinetic_energy(share)
+        if self.assembly.selective:
+            self.assembly.selective.add_kinetic_energy(share)
 
     def begin(self, index: int, time: float, frequency: float | None = None) -> None:
         """Take up a subcase. A quasi-static one is rewritten, once its supports give the model a `frequency`."""
@@ -173,7 +175,6 @@ class Solver:
 
     def _take_up(self, subcase: Subcase) -> None:
         self.subcase, self.energy.passing = subcase, subcase.energy_sources(self.energy)
-        subcase.impose_at_start(self.clock.time)
         self.assembly.begin(subcase, self.clock.time)
 
     def carry_over_to(self, index: int) -> None:

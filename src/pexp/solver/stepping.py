@@ -45,7 +45,7 @@ class Stepping:
         self._controls, self._assembly, interfaces = controls, assembly, assembly.interfaces
         self._welded = interfaces if interfaces and interfaces.has_welds else None
         welds = self._welded.welds if self._welded else None
-        self.mesh_step = GlobalStep(assembly.body, assembly.exchange, controls.stiffness_damping, welds)
+        self.mesh_step = GlobalStep(assembly, controls.stiffness_damping, welds)
         self._contact_factor = min(1.0, _CONTACT_SAFETY / SAFETY_FACTOR * interfaces.step_factor if interfaces else 1.0)
         scales = (
             controls.shortest_step
@@ -161,6 +161,7 @@ class Stepping:
     def _raise(self, scaling: MassScaling, own_steps: list[Floats], step: float, increment: int) -> None:
         """New mass moves with its node. Its kinetic energy counts as external work; a constraint counts its own."""
         body, gained = self._assembly.body, scaling.raise_to(own_steps, step)
+        self._assembly.follow_masses()
         for integrator, prescribed, masses in zip(body.integrators, self._subcase.prescribed, gained, strict=True):
             nodes = np.flatnonzero((masses != 0.0) & (body.owned & ~body.is_rigid)[: len(masses)])
             velocity = integrator.freedoms.velocity[nodes, :3]

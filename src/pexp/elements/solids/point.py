@@ -119,28 +119,48 @@ class Matter(Record):
     def update(
         self, state: SolidState, pack: Pack, first: int, gradient: Matrix, volume: Lanes, heat: Heat, clock: Clock
     ) -> tuple:
+        """`advance`, for a velocity gradient on the present shape."""
+        increment = midpoint_increment(gradient, clock.last_step, heat.temperature)
+        return self.advance(state, pack, first, increment, symmetric_part(gradient), volume, heat, clock)
+
+    @inlined
+    def mechanical(self, point: Any, motion: Increment, heat: Heat, clock: Clock) -> Increment:
+        """With the imposed strain, and without the free expansion."""
+        imposed = self.prestrain.change(clock) - heat.strain_of(point)
+        strain, gradient = motion.strain + imposed, motion.gradient + full(imposed)
+        if self.prestrain.acts or heat.acts:
+            return Increment(strain, motion.rotation, gradient, motion.time_step, motion.temperature)
+        return motion
+
+    @inlined
+    def advance(
+        self,
+        state: SolidState,
+        pack: Pack,
+        first: int,
+        motion: Increment,
+        rate: Symmetric,
+        volume: Lanes,
+        heat: Heat,
+        clock: Clock,
+    ) -> tuple:
         """Turn a point's stress with the material and apply the law. Returns the stress with Rayleigh's, the increment
         and the law's response. The work on `volume` goes to the element's energies.
         """
-        point, step = view(self.law.Point, pack, first), clock.last_step
-        increment, imposed = midpoint_increment(gradient, step, heat.temperature), self.prestrain.change(clock)
-        work_strain = reported = increment.strain
-        if self.prestrain.acts or heat.acts:
-            reported, imposed = work_strain + imposed, imposed - heat.strain_of(point)
-            whole = increment.gradient + full(imposed)
-            increment = Increment(work_strain + imposed, increment.rotation, whole, step, heat.temperature)
+        point = view(self.law.Point, pack, first)
+        increment, reported = self.mechanical(point, motion, heat, clock), motion.strain
         point.stress = before = rotate(increment.rotation, point.stress)
         response = self.law.update(point, increment)
-        stress, halfway_volume = point.stress, volume * (1.0 - 0.5 * trace(work_strain))
+        stress, halfway_volume = point.stress, volume * (1.0 - 0.5 * trace(motion.strain))
         state.internal_energy += 0.5 * halfway_volume * contract(before + stress, increment.strain)
         if self.prestrain.acts or heat.acts:
-            state.imposed_work += 0.5 * halfway_volume * contract(before + stress, imposed)
+            state.imposed_work += 0.5 * halfway_volume * contract(before + stress, increment.strain - motion.strain)
+            reported += self.prestrain.change(clock)
         if self.tracks_strain:
             total = view(TotalStrain, pack, first + size(self.law.Point))
             total.strain = rotate(increment.rotation, total.strain) + reported
         if self.viscosity.rayleigh > 0.0:
-            rate, span = symmetric_part(gradient), clock.last_step * volume
-            stress += rayleigh_stress(self.viscosity.rayleigh, state, response.moduli, rate, span)
+            stress += rayleigh_stress(self.viscosity.rayleigh, state, response.moduli, rate, clock.last_step * volume)
         return stress, increment, response
 
     @inlined

@@ -99,7 +99,7 @@ class Laminate(Record):
         return [LaminateState, *[HalfPly] * (2 * self.plies * self.is_progressive)]
 
     def ply_ids(self) -> list[int]:
-        return self.layers.values[: self.plies * self.layers.width : self.layers.width].astype(int).tolist()
+        return self.layers.column("id", self.plies).astype(int).tolist()
 
     @inlined
     def slots(self) -> int:

@@ -1,0 +1,269 @@
+"""The points through a solid-shell, and its enhanced strain (Pagani, Reese and Perego 2014, 2.3).
+
+At the height t, from -1 to 1, the strain is the mean, plus t times the slope, plus t W n n^T along the normal. W is
+such that the sum of w t sigma_nn over the points is zero, which frees bending from Poisson's effect and from pressure.
+"""
+
+import math
+from typing import Any
+
+from pexp.elements.element import PlyReport, Setting
+from pexp.elements.heat import thermometer_for
+from pexp.elements.solids.point import Matter, SolidReport
+from pexp.elements.surface.section import thickness_rule
+from pexp.materials.anisotropic import Anisotropic
+from pexp.materials.law import Increment, Moduli
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes, any_lane, lanes, select, sqrt
+from pexp.simd.methods import Record
+from pexp.simd.nodes import Clock, Nodes
+from pexp.simd.plane import Pair, Turn, turn_pair
+from pexp.simd.state import Pack, State, copy_state, scratch, value_or_zero, view
+from pexp.simd.table import Table, record, tabulate
+from pexp.simd.tensors import (
+    Matrix,
+    Symmetric,
+    Tensor,
+    Vector,
+    add_to_diagonal,
+    contract,
+    cross,
+    deviator,
+    full,
+    rotate,
+    transpose,
+    unit,
+)
+
+_MOST_ITERATIONS = 20
+_ENGINEERING = Symmetric(1.0, 1.0, 1.0, 2.0, 2.0, 2.0)
+
+
+class Straining(Tensor):
+    """Rates in the basic system, with the increment's spin and rotation. `normal` is n n^T."""
+
+    mean: Symmetric
+    slope: Symmetric
+    normal: Symmetric
+    spin: Matrix
+    rotation: Matrix
+
+
+class Sums(Tensor):
+    """Over the points: of w sigma and w t sigma; of w t sigma_nn, which W is to cancel; and the largest moduli."""
+
+    mean: Symmetric
+    moment: Symmetric
+    residual: Lanes
+    moduli: Moduli
+
+
+class Station(Record):
+    """One point of an isotropic material. The weights sum to 1."""
+
+    matter: Matter
+    height: float
+    weight: float
+    ply: int
+    turn: Turn
+
+    @inlined
+    def orient(self, pack: Pack, first: int, normal: Vector) -> None:
+        pass
+
+    @inlined
+    def normal_stiffness(self, pack: Pack, first: int, normal: Symmetric, moduli: Moduli) -> Symmetric:
+        """C : n n^T."""
+        return add_to_diagonal((2.0 * moduli.shear) * normal, moduli.lame)
+
+    @inlined
+    def increment(self, straining: Straining, enhanced: Lanes, step: float, temperature: Lanes) -> Increment:
+        strain = step * (straining.mean + self.height * straining.slope) + (self.height * enhanced) * straining.normal
+        return Increment(strain, straining.rotation, full(strain) + straining.spin, step, temperature)
+
+    @inlined
+    def add_to_ply(self, pack: Pack, first: int, report: PlyReport) -> None:
+        pass
+
+
+class OrientedStation(Station):
+    @inlined
+    def normal_stiffness(self, pack: Pack, first: int, normal: Symmetric, moduli: Moduli) -> Symmetric:
+        law: Any = self.matter.law
+        axes = view(law.Point, pack, first).axes
+        return rotate(transpose(axes), law.stress_of(_ENGINEERING * rotate(axes, normal)))
+
+
+class PlyStation(OrientedStation):
+    """One of the two in a ply."""
+
+    @inlined
+    def orient(self, pack: Pack, first: int, normal: Vector) -> None:
+        point, (cosine, sine) = view(self.matter.law.Point, pack, first), self.turn
+        y = unit(cross(normal, point.axes.x))
+        x = cross(y, normal)
+        point.axes = Matrix(cosine * x + sine * y, cosine * y - sine * x, normal)
+
+    @inlined
+    def add_to_ply(self, pack: Pack, first: int, report: PlyReport) -> None:
+        law: Any = self.matter.law
+        point = view(law.Point, pack, first)
+        stress, (index, damage, _) = law.own_stress(point), law.condition(point)
+        report.stress += 0.5 * stress
+        report.strain += 0.5 * point.strain / _ENGINEERING
+        report.failure_index, report.damage = max(index, report.failure_index), report.damage + 0.5 * damage
+        report.interlaminar_shear += 0.5 * turn_pair(self.turn, Pair(stress.zx, stress.yz))
+
+
+def _stations(setting: Setting) -> list[Station]:
+    part, law, matter = setting.part, setting.law, Matter.build(setting)
+    if not part.plies:
+        count = int(part.options.get("points", 5 if law.yields or law.stiffens else 2))
+        heights, weights = thickness_rule(count, bool(part.options.get("lobatto")))
+        kind = OrientedStation if isinstance(law, Anisotropic) else Station
+        return [kind(matter, 2.0 * t, w, 0, Turn(1.0, 0.0)) for t, w in zip(heights, weights, strict=True)]
+    stations, bottom, total = list[Station](), -1.0, sum(ply.thickness for ply in part.plies)
+    for ply in part.plies:
+        material, half, angle = setting.materials[ply.material], ply.thickness / total, math.radians(ply.angle)
+        thermometer = thermometer_for(material, 8, hasattr(setting.thermometer, "corners"))
+        own = Matter.build(setting._replace(law=Anisotropic.from_material(material), thermometer=thermometer))
+        for side in (-(3.0**-0.5), 3.0**-0.5):
+            turn = Turn(math.cos(angle), math.sin(angle))
+            stations.append(PlyStation(own, bottom + half * (1.0 + side), half / 2, ply.id, turn))
+        bottom += 2.0 * half
+    return stations
+
+
+class Fibre(Record):
+    """The explicit update: W is predicted elastically, and what that leaves over is taken out in the next increment.
+
+    `moduli` bound those of all points at rest.
+    """
+
+    stations: Table
+    points: int
+    moduli: Moduli
+
+    @classmethod
+    def build(cls, setting: Setting) -> "Fibre":
+        stations = _stations(setting)
+        bulk = max(each.matter.law.moduli.lame + 2 * each.matter.law.moduli.shear / 3 for each in stations)
+        shear = max(each.matter.law.moduli.shear for each in stations)
+        kind = IteratedFibre if setting.part.options.get("iterated") else cls
+        return kind(tabulate(stations), len(stations), Moduli(bulk - 2 * shear / 3, shear))
+
+    def sections(self) -> dict[str, type[State]]:
+        matter = self.stations.sample.matter
+        return {name: state for k in range(self.points) for name, state in matter.sections(f"point{k}.").items()}
+
+    @inlined
+    def at(self, index: int, first: int) -> tuple[Any, int]:
+        """A station, and its first slot."""
+        station = record(self.stations, index)
+        return station, first + index * station.matter.slots()
+
+    @inlined
+    def predict(self, pack: Pack, first: int, straining: Straining, moduli: Moduli) -> tuple[Lanes, Lanes]:
+        """The rate of W with which an elastic fibre stays in balance, and the residual's slope with W."""
+        growth = slope = lanes(0.0)
+        for index in range(self.points):
+            station, start = self.at(index, first)
+            stiffness = (station.weight * station.height) * station.normal_stiffness(
+                pack, start, straining.normal, moduli
+            )
+            growth += contract(stiffness, straining.mean + station.height * straining.slope)
+            slope += station.height * contract(stiffness, straining.normal)
+        return -growth / slope, slope
+
+    @inlined
+    def settle(
+        self, pack: Pack, first: int, straining: Straining, guess: Lanes, slope: Lanes, nodes: Nodes, clock: Clock
+    ) -> Lanes:
+        return guess
+
+    @inlined
+    def update(self, state: Any, pack: Pack, first: int, straining: Straining, nodes: Nodes, clock: Clock) -> Sums:
+        """`state` has the element's energies and `volume`, and the `residual` and `moduli` of the last increment."""
+        step, rest = clock.last_step, Moduli(lanes(self.moduli.lame), lanes(self.moduli.shear))
+        rate, slope = self.predict(pack, first, straining, select(state.moduli.shear > 0.0, state.moduli, rest))
+        guess = step * rate - state.residual / slope if step > 0.0 else lanes(0.0)
+        enhanced = self.settle(pack, first, straining, guess, slope, nodes, clock)
+        mean = moment = 0.0 * straining.mean
+        residual = bulk = shear = lanes(0.0)
+        for index in range(self.points):
+            station, start = self.at(index, first)
+            matter, t, w = station.matter, station.height, station.weight
+            heat, own = matter.thermometer.read(pack, nodes, clock), straining.slope + rate * straining.normal
+            increment = station.increment(straining, enhanced, step, heat.temperature)
+            stress, _, response = matter.advance(
+                state, pack, start, increment, straining.mean + t * own, w * state.volume, heat, clock
+            )
+            mean, moment, (lame, mu) = mean + w * stress, moment + (w * t) * stress, response.moduli
+            residual += (w * t) * contract(view(matter.law.Point, pack, start).stress, straining.normal)
+            bulk, shear = max(lame + (2 / 3) * mu, bulk), max(mu, shear)
+        return Sums(mean, moment, residual, Moduli(bulk - (2 / 3) * shear, shear))
+
+    @inlined
+    def secant_share(self, pack: Pack, first: int) -> Lanes:
+        """The mean of the secant shear moduli over the elastic one: Y / (Y + 3 mu p), with the yield stress Y.
+
+        Under proportional loading that is |dev sigma| / |2 mu dev e|. Unlike that, it survives unloading.
+        """
+        share = lanes(0.0)
+        for index in range(self.points):
+            station, start = self.at(index, first)
+            law = station.matter.law
+            point = view(law.Point, pack, start)
+            strength, flow = (
+                law.strength(point) + 1e-100,
+                3.0 * law.moduli.shear * value_or_zero(point, "plastic_strain"),
+            )
+            share += station.weight * strength / (strength + flow) * (1.0 - 0.99 * law.condition(point).damage)
+        return share
+
+    @inlined
+    def on_surface(self, pack: Pack, first: int, near: int, other: int) -> tuple[Symmetric, Symmetric]:
+        """The stress and the strain on the line through the two outer points, within what the nearer one can bear."""
+        (station, start), inner, outer = self.at(near, first), scratch(SolidReport), scratch(SolidReport)
+        station.matter.add_to_report(pack, start, 1.0, outer)
+        beside, place = self.at(other, first)
+        beside.matter.add_to_report(pack, place, 1.0, inner)
+        share = (1.0 - abs(station.height)) / abs(station.height - beside.height)
+        stress, law = outer.stress + share * (outer.stress - inner.stress), station.matter.law
+        limit = max(law.strength(view(law.Point, pack, start)), _equivalent(outer.stress))
+        return stress * min(limit / _equivalent(stress), 1.0), outer.strain + share * (outer.strain - inner.strain)
+
+
+class IteratedFibre(Fibre):
+    """Finds W in each increment, by secants on copies of the points."""
+
+    @inlined
+    def settle(
+        self, pack: Pack, first: int, straining: Straining, guess: Lanes, slope: Lanes, nodes: Nodes, clock: Clock
+    ) -> Lanes:
+        last, last_residual, active = guess, lanes(0.0), slope > 0.0
+        for _ in range(_MOST_ITERATIONS * (clock.last_step > 0.0)):
+            residual = scale = lanes(0.0)
+            for index in range(self.points):
+                station, start = self.at(index, first)
+                matter, trial = station.matter, scratch(station.matter.law.Point)
+                copy_state(trial, view(matter.law.Point, pack, start))
+                heat, trial.stress = (
+                    matter.thermometer.read(pack, nodes, clock),
+                    rotate(straining.rotation, trial.stress),
+                )
+                increment = station.increment(straining, guess, clock.last_step, heat.temperature)
+                matter.law.update(trial, matter.mechanical(trial, increment, heat, clock))
+                residual += station.weight * station.height * contract(trial.stress, straining.normal)
+                scale += station.weight * sqrt(contract(trial.stress, trial.stress))
+            active = active & (abs(residual) > 1e-8 * scale)
+            if not any_lane(active):
+                break
+            secant = select(guess == last, slope, max((residual - last_residual) / (guess - last), 0.05 * slope))
+            last, last_residual, guess = guess, residual, select(active, guess - residual / secant, guess)
+        return guess
+
+
+@inlined
+def _equivalent(stress: Symmetric) -> Lanes:
+    return sqrt(1.5 * contract(deviator(stress), deviator(stress)) + 1e-200)

@@ -1,0 +1,230 @@
+"""The solid-shell Q1STs (HEXFORM SOLSHELL): a brick that is thin from its first face to its second."""
+
+from typing import ClassVar
+
+from pexp.elements.element import Measures, PlyReport, Setting, Viscosity, allowed_step, set_stable_step
+from pexp.elements.solids.assumed_strain import Series, Stabilising, dual_basis, modal_forces, strain_rates
+from pexp.elements.solids.fibre import Fibre, Straining
+from pexp.elements.solids.hexahedron import Modes, accumulate_modes, gather_modes, volume_gradient
+from pexp.elements.solids.point import SolidReport, SolidState, highest_eigenvalue, viscous_pressure
+from pexp.materials.law import Moduli
+from pexp.simd.kernels import inlined
+from pexp.simd.lanes import Lanes, any_lane, select, sqrt
+from pexp.simd.methods import Record
+from pexp.simd.nodes import Clock, Nodes
+from pexp.simd.state import Pack, State, scratch, size, view
+from pexp.simd.tensors import (
+    Matrix,
+    Symmetric,
+    Vector,
+    add_to_diagonal,
+    contract,
+    cross,
+    dot,
+    full,
+    rotate,
+    square,
+    trace,
+    transpose,
+    unit,
+)
+
+REFRESH_INTERVAL = 100
+
+
+class SolidShellState(SolidState):
+    """`extra_inertia` is beta - 1, of selective mass scaling. `softness` is the stabilisation's secant share."""
+
+    PROPERTIES: ClassVar[tuple[str, ...]] = ("mass", "extra_inertia")
+    extra_inertia: Lanes
+    volume: Lanes
+    thickness: Lanes
+    residual: Lanes
+    moduli: Moduli
+    softness: Lanes
+    countdown: Lanes
+    stabilising: Stabilising
+
+
+class SolidShellReport(SolidReport):
+    stress_top: Symmetric
+    stress_bottom: Symmetric
+    strain_top: Symmetric
+    strain_bottom: Symmetric
+    thickness: Lanes
+
+
+class SolidShell(Record):
+    fibre: Fibre
+    density: float
+    viscosity: Viscosity
+    refresh_interval: float
+    per_bond_strength: float
+
+    Report = SolidShellReport
+
+    @classmethod
+    def build(cls, setting: Setting) -> "SolidShell":
+        options = setting.part.options
+        constants = float(options.get("refresh_interval", REFRESH_INTERVAL)), 1.0 / options.get("bond_strength", 1e300)
+        return cls(Fibre.build(setting), setting.density, Viscosity.build(setting), *constants)
+
+    def sections(self) -> dict[str, type[State]]:
+        return {"": SolidShellState} | self.fibre.sections()
+
+    def wave_speed(self) -> float:
+        return self.fibre.moduli.wave_speed(self.density)
+
+    def ply_ids(self) -> list[int]:
+        return [int(id) for id in self.fibre.stations.column("ply", self.fibre.points)[::2] if id]
+
+    @inlined
+    def prepare(self, pack: Pack, nodes: Nodes, measures: Measures) -> None:
+        state, x, moduli = view(SolidShellState, pack, 0), gather_modes(nodes.position, pack), self.fibre.moduli
+        (volume, dual), modulus = dual_basis(x), moduli.lame + 2.0 * moduli.shear
+        state.mass = self.density * volume_gradient(x)[0]
+        measures.length = 2.0 * sqrt(modulus / _highest_root(moduli, _reach(dual, state.extra_inertia)))
+        measures.force_scale = modulus * volume * sqrt(trace(_reach(dual, 0.0 * volume)))
+        for index in range(self.fibre.points):
+            station, first = self.fibre.at(index, size(SolidShellState))
+            station.orient(pack, first, unit(dual.z))
+
+    @inlined
+    def update(self, pack: Pack, nodes: Nodes, clock: Clock) -> Lanes:
+        """The strains of `assumed_strain` drive the points of the fibre, and a deviatoric stabilisation.
+
+        Pagani, Reese and Perego (2014), equations 10 to 17, here in rates on the present shape, as the laws need them.
+        """
+        state, step, rayleigh = view(SolidShellState, pack, 0), clock.last_step, self.viscosity.rayleigh
+        x, v = gather_modes(nodes.position, pack), gather_modes(nodes.translation.velocity, pack)
+        halfway = x - (0.5 * step) * v
+        (volume, dual), middle = dual_basis(x), dual_basis(halfway)[1]
+        rates, to_basic, height = strain_rates(halfway, middle, v), transpose(middle), 1.0 / sqrt(dot(dual.z, dual.z))
+        state.volume, state.thickness = volume, 0.25 * height
+        spin, rotation = _turning((0.25 * step) * (cross(middle.x, v.r) + cross(middle.y, v.s) + cross(middle.z, v.t)))
+        mean, slope = rotate(to_basic, rates.mean), rotate(to_basic, rates.t)
+        straining = Straining(mean, slope, square(height * dual.z), spin, rotation)
+        sums = self.fibre.update(state, pack, size(SolidShellState), straining, nodes, clock)
+        state.residual, state.moduli = sums.residual, sums.moduli
+        reach, mobility = _reach(dual, state.extra_inertia), abs(volume) / state.mass
+        transit = 2.0 / sqrt((sums.moduli.lame + 2.0 * sums.moduli.shear) * trace(reach) * mobility)
+        pressure, bulk_viscosity = viscous_pressure(
+            self.viscosity, state, sums.moduli, trace(mean), volume, transit, step
+        )
+        stress, rest = add_to_diagonal(sums.mean, -pressure), self.stabilise(state, pack, middle, rates.rest, step)
+        stresses = Series(volume * rotate(dual, stress), volume * rotate(dual, sums.moment), rest)
+        accumulate_modes(nodes.translation.force, pack, (state.decay - 1.0) * modal_forces(x, dual, stresses))
+        mobility *= _distortion_factor(x, dual)
+        squared_frequency, damping = (
+            mobility * _highest_root(sums.moduli, reach),
+            mobility * bulk_viscosity * trace(reach),
+        )
+        set_stable_step(state, squared_frequency, damping + rayleigh * squared_frequency, volume)
+        return allowed_step(state)
+
+    @inlined
+    def stabilise(
+        self, state: SolidShellState, pack: Pack, dual: Matrix, rates: Stabilising, step: float
+    ) -> Stabilising:
+        """Each term's stress grows by 2 mu dev(strain), times its share of the volume: 1/3, or 1/9 if it is bilinear.
+
+        When the secant modulus falls the stresses fall with it, as they would for a total strain.
+        """
+        before = now = state.stabilising
+        if any_lane(state.countdown <= 0.0):
+            is_due, share = state.countdown <= 0.0, self.fibre.secant_share(pack, size(SolidShellState))
+            now = select(is_due & (share < state.softness), share / state.softness, 1.0) * before
+            state.softness = select(is_due, share, state.softness)
+            state.countdown = select(is_due, self.refresh_interval, state.countdown)
+        state.countdown -= 1.0
+        metric = rotate(dual, Symmetric(1.0, 1.0, 1.0, 0.0, 0.0, 0.0))
+        modulus = (2 / 3) * state.volume * state.softness * state.moduli.shear
+        growth = Stabilising(
+            _distortional(metric, rates.r, modulus),
+            _distortional(metric, rates.s, modulus),
+            _distortional(metric, rates.tr, modulus * (1 / 3)),
+            _distortional(metric, rates.st, modulus * (1 / 3)),
+        )
+        state.stabilising = now = now + step * growth
+        state.hourglass_energy += 0.5 * step * _power(before + now, rates)
+        if self.viscosity.rayleigh > 0.0:
+            state.damping_energy += step * self.viscosity.rayleigh * _power(growth, rates)
+            now += self.viscosity.rayleigh * growth
+        return now
+
+    @inlined
+    def report(self, pack: Pack, nodes: Nodes, report: SolidShellReport) -> None:
+        """The means over the thickness, but the largest plastic strain."""
+        fibre, first = self.fibre, size(SolidShellState)
+        for index in range(fibre.points):
+            (station, start), own, ply = fibre.at(index, first), scratch(SolidReport), scratch(PlyReport)
+            station.matter.add_to_report(pack, start, station.weight, own)
+            report.stress, report.strain = report.stress + own.stress, report.strain + own.strain
+            report.plastic_strain = max(own.plastic_strain * (1.0 / station.weight), report.plastic_strain)
+            report.damage, report.cracks = report.damage + own.damage, max(own.cracks, report.cracks)
+            station.add_to_ply(pack, start, ply)
+            report.failure_index = max(max(own.failure_index, 2.0 * self.bond_index(ply)), report.failure_index)
+        report.stress_top, report.strain_top = fibre.on_surface(pack, first, fibre.points - 1, fibre.points - 2)
+        report.stress_bottom, report.strain_bottom = fibre.on_surface(pack, first, 0, 1)
+        report.thickness = view(SolidShellState, pack, 0).thickness
+
+    @inlined
+    def bond_index(self, report: PlyReport) -> Lanes:
+        return max(abs(report.interlaminar_shear.x), abs(report.interlaminar_shear.y)) * self.per_bond_strength
+
+    @inlined
+    def report_ply(self, pack: Pack, nodes: Nodes, report: PlyReport, id: int) -> None:
+        for index in range(self.fibre.points):
+            station, start = self.fibre.at(index, size(SolidShellState))
+            if station.ply == id:
+                station.add_to_ply(pack, start, report)
+        report.bond_index = self.bond_index(report)
+
+
+@inlined
+def _turning(w: Vector) -> tuple[Matrix, Matrix]:
+    """The spin W whose half has this axial vector, and the rotation (I - W/2)^-1 (I + W/2)."""
+    half = Matrix(Vector(0.0, -w.z, w.y), Vector(w.z, 0.0, -w.x), Vector(-w.y, w.x, 0.0))
+    factor = 2.0 / (1.0 + dot(w, w))
+    return 2.0 * half, factor * half + full(add_to_diagonal(factor * square(w), factor - 1.0))
+
+
+@inlined
+def _distortional(metric: Symmetric, strain: Symmetric, modulus: Lanes) -> Symmetric:
+    return modulus * (rotate(full(metric), strain) - (contract(metric, strain) * (1 / 3)) * metric)
+
+
+@inlined
+def _power(stress: Stabilising, rate: Stabilising) -> Lanes:
+    linear = contract(stress.r, rate.r) + contract(stress.s, rate.s)
+    return linear + contract(stress.tr, rate.tr) + contract(stress.st, rate.st)
+
+
+@inlined
+def _reach(dual: Matrix, extra_inertia: Lanes) -> Symmetric:
+    """For a box of half sides a, b and c, its eigenvalues are 1 / a^2, 1 / b^2 and 1 / (beta c^2)."""
+    return 64.0 * (square(dual.x) + square(dual.y) + square(dual.z) * (1.0 / (1.0 + extra_inertia)))
+
+
+@inlined
+def _highest_root(moduli: Moduli, reach: Symmetric) -> Lanes:
+    """rho omega^2 for the uniform strains: the largest root of the paper's cubic (24), in the invariants of `reach`.
+
+    It is x^3 - (lambda + 2 mu) I1 x^2 + 4 mu (lambda + mu) I2 x - 4 mu^2 (3 lambda + 2 mu) I3. All roots are real, so
+    Laguerre's step from above stays above, and one comes within a thousandth.
+    """
+    lame, shear, rows, x = max(moduli.lame, 0.0), moduli.shear, full(reach), 1.001 * highest_eigenvalue(moduli, reach)
+    a = (lame + 2.0 * shear) * trace(reach)
+    b = 2.0 * shear * (lame + shear) * (trace(reach) * trace(reach) - contract(reach, reach))
+    c = 4.0 * shear * shear * (3.0 * lame + 2.0 * shear) * dot(rows.x, cross(rows.y, rows.z))
+    value, slope = ((x - a) * x + b) * x - c, (3.0 * x - 2.0 * a) * x + b
+    return x - 3.0 * value / (slope + 2.0 * sqrt(max(slope * slope - 3.0 * value * (3.0 * x - a), 0.0)))
+
+
+@inlined
+def _distortion_factor(x: Modes, dual: Matrix) -> Lanes:
+    """The cubic is for a parallelepiped. This covers the rest, by the squared change of the tangents over the
+    element."""
+    r, s, t = dot(dual.x, dual.x), dot(dual.y, dual.y), dot(dual.z, dual.z)
+    across = dot(x.tr, x.tr) * (r + t) + dot(x.st, x.st) * (s + t) + dot(x.rst, x.rst) * (r + s + t)
+    return 1.0 + dot(x.rs, x.rs) * (r + s) + across
