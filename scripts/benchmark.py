@@ -1,56 +1,32 @@
-"""Costs, as multiples of a yardstick that is timed in the same run: python scripts/benchmark.py [NAME ...]
+"""Costs, as ratios within one run: python scripts/benchmark.py [--radioss FOLDER] [NAME ...]
 
-The yardstick is a bare plastic brick and its nodes (`yardstick/brick.py 50 300`). Runs and yardsticks take
-turns, and the least of each counts, because a shared machine only ever adds time. Bytes are those that the loop
-holds beyond what it does for a model of 32 elements.
+The yardstick is a bare plastic brick and its nodes (`yardstick/brick.py 50 300`). Runs, yardsticks and OpenRadioss take
+turns, and the least of each counts, because a shared machine only ever adds time. Bytes are those that the loop holds
+beyond what it does for a model of 32 elements. A frame has displacements, velocities, stresses and plastic strains.
 """
 
 import argparse
-import functools
+import fnmatch
 import json
 import re
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from pathlib import Path
 
-import models
-import solid_problems
+import radioss
+from benchmark_models import MODELS, ON_REQUEST
 
-
-def bricks(form: str) -> str:
-    return models.block(50).replace("BEGIN BULK", f"BEGIN BULK\nPARAM,HEXFORM,{form}")
-
-
-def shells(form: str, size: int = 300, bending: str = "1") -> str:
-    text = models.plate(size, 3e-4).replace("BEGIN BULK", f"BEGIN BULK\nPARAM,QUADFORM,{form}")
-    if bending != "1":  # elastic, or a blank MID2 would give a shell
-        text = re.sub(r"MATS1.*\n", "", re.sub(r"PSHELL.*", f"PSHELL,1,1,2.,{bending}", text))
-    return text
-
-
-def in_triangles(text: str) -> str:
-    def split(found: re.Match) -> str:
-        id, part, a, b, c, d = found[1].split()
-        return f"CTRIA3,{id},{part},{a},{b},{c}\nCTRIA3,{int(id) + 10**7},{part},{a},{c},{d}"
-
-    return re.sub(r"CQUAD4(.*)", split, text)
-
-
-MODELS: dict[str, Callable[[], str]] = {
-    "block": lambda: models.block(50),
-    **{f"block-{form}": functools.partial(bricks, form) for form in ("UNIFORM", "FULL")},
-    "plate": lambda: shells("PHYSICAL"),
-    **{f"plate-{form}": lambda form=form: shells(form) for form in ("BT", "BWC", "UNIFORM", "FULL")},
-    "triangles": lambda: in_triangles(shells("PHYSICAL", 200)),
-    "membrane": lambda: shells("PHYSICAL", bending=""),
-    "plane-strain": lambda: shells("PHYSICAL", bending="-1"),
-    "tube": lambda: models.tube(20),
-    "million": lambda: models.block(100, 7.5e-6),
-    "small": lambda: solid_problems.beam(1e4, duration=0.3, frames=1).replace("XYPLOT", "$"),
+# For each model that OpenRadioss runs too: its like formulation, and its loop on one AVX2 core, in yardsticks.
+PEERS = {
+    "block-UNIFORM": (1, 2.58e8),
+    "block": (24, 3.71e8),
+    "plate-BT": (1, 3.63e8),
+    "plate": (24, 5.00e8),
+    "tube": (24, 3.28e9),
 }
+COLUMNS = ["Model", "Elements", "Increments", "ns", "Yardsticks", "Bytes", "Loop (s)", "Set-up (s)", "Contact"]
+COLUMNS += ["Frame, in increments", "OpenRadioss (s)", "Times faster"]
 
 
 def yardstick() -> float:
@@ -60,38 +36,65 @@ def yardstick() -> float:
 
 
 def run(deck: Path, ranks: int) -> dict:
-    start = time.perf_counter()
     subprocess.run([sys.executable, "-m", "pexp", deck, "-n", str(ranks)], check=True, stdout=subprocess.DEVNULL)
-    return json.loads(deck.with_suffix(".summary.json").read_text()) | {"wall": time.perf_counter() - start}
+    return json.loads(deck.with_suffix(".summary.json").read_text())
+
+
+def measure(name: str, deck: Path, idle: int, stick: float, options: argparse.Namespace) -> list[object]:
+    """`stick` is the least yardstick so far; a model that OpenRadioss runs takes its own."""
+    deck.write_text((MODELS | ON_REQUEST)[name]().replace("BEGIN BULK", "VELOCITY\nSTRESS\nPLASTICSTRAIN\nBEGIN BULK"))
+    runs, theirs = [], []
+    for _ in range(options.repeats):
+        runs.append(run(deck, options.ranks))
+        if name in PEERS and options.radioss:
+            theirs.append(radioss.loop_seconds(options.radioss, deck, PEERS[name][0], options.ranks, options.launcher))
+        elif name in PEERS:
+            stick = min(stick, yardstick())
+            theirs.append(1e-9 * PEERS[name][1] * stick / options.ranks)
+    best = min(runs, key=lambda summary: summary["seconds"]["loop"])
+    seconds, elements, increments = best["seconds"], best["elements"], best["increments"]
+    cost, memory = 1e9 * seconds["loop"] / (elements * increments), min(sum(each["loop_memory_bytes"]) for each in runs)
+    frame = min(each["seconds"]["frames"] for each in runs) / 2 * increments / seconds["loop"]
+    cells = [name, elements, increments, f"{cost:.0f}", f"{cost / stick:.2f}", (memory - idle) // elements]
+    cells += [
+        f"{seconds['loop']:.2f}",
+        f"{runs[0]['seconds']['setup']:.1f}",
+        f"{seconds['contact'] / seconds['loop']:.0%}",
+    ]
+    return [
+        *cells,
+        f"{frame:.0f}",
+        *([f"{min(theirs):.1f}", f"{min(theirs) / seconds['loop']:.1f}"] if theirs else ["", ""]),
+    ]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"out of {', '.join(MODELS)}; by default all")
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"or patterns, of {', '.join(MODELS | ON_REQUEST)}")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--ranks", type=int, default=1)
+    parser.add_argument(
+        "--radioss", type=lambda text: Path(text).resolve(), metavar="FOLDER", help="an OpenRadioss installation"
+    )
+    parser.add_argument("--launcher", default="mpirun", help="for OpenRadioss on several ranks")
     options = parser.parse_args()
-    columns = "Model|Elements|Increments|First step|ns|Yardsticks|Bytes|Loop (s)|Set-up (s)|Wall (s)|Contact"
-    print(f"| {columns.replace('|', ' | ')} |\n" + "|---" * 11 + "|")
-    for name in options.names or MODELS:
+    names = [name for pattern in options.names for name in fnmatch.filter(MODELS | ON_REQUEST, pattern)]
+    if options.names and not names:
+        parser.error("No model has such a name.")
+    stick = min(yardstick() for _ in range(options.repeats))
+    print(f"The yardstick takes {stick:.0f} ns.")
+    if not options.radioss:
+        print("OpenRadioss is not run: its times are estimated from the yardstick, and taken to scale perfectly.")
+    print(f"\n| {' | '.join(COLUMNS)} |\n" + "|---" * len(COLUMNS) + "|")
+    with tempfile.TemporaryDirectory() as folder:
+        (deck := Path(folder, "small.nas")).write_text(ON_REQUEST["small"]())
+        idle = min(sum(run(deck, options.ranks)["loop_memory_bytes"]) for _ in range(2))
+    for name in names or MODELS:
         with tempfile.TemporaryDirectory() as folder:
-            deck = Path(folder) / "model.nas"
-            deck.write_text(MODELS["small"]())
-            idle = min(sum(run(deck, options.ranks)["loop_memory_bytes"]) for _ in range(2))
-            deck.write_text(MODELS[name]())
-            runs, yardsticks = zip(
-                *((run(deck, options.ranks), yardstick()) for _ in range(options.repeats)), strict=True
+            print(
+                "| " + " | ".join(map(str, measure(name, Path(folder, "model.nas"), idle, stick, options))) + " |",
+                flush=True,
             )
-        best = min(runs, key=lambda summary: summary["seconds"]["loop"])
-        seconds, elements = best["seconds"], best["elements"]
-        cost = 1e9 * seconds["loop"] / (elements * best["increments"])
-        cells = [name, elements, best["increments"], f"{best['initial_time_step']:.3e}", f"{cost:.0f}"]
-        cells += [
-            f"{cost / min(yardsticks):.2f}",
-            (min(sum(run["loop_memory_bytes"]) for run in runs) - idle) // elements,
-        ]
-        cells += [f"{seconds['loop']:.2f}", f"{seconds['setup']:.1f}", f"{min(run['wall'] for run in runs):.1f}"]
-        print("| " + " | ".join(map(str, cells)) + f" | {seconds['contact'] / seconds['loop']:.0%} |", flush=True)
 
 
 if __name__ == "__main__":

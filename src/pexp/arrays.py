@@ -11,3 +11,8 @@ Booleans = NDArray[np.bool_]
 
 # The row and the column of each component of a symmetric tensor: xx yy zz xy yz zx.
 ROWS, COLUMNS = (0, 1, 2, 0, 1, 2), (0, 1, 2, 1, 2, 0)
+
+
+def narrowed(ids: Integers) -> Integers:
+    """In half the memory, if they fit."""
+    return ids.astype(np.int32, copy=False) if ids.max(initial=0) < 2**31 else ids

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pexp.cli.doctor import examine
 from pexp.job.options import TRANSLATED, Options
-from pexp.job.preparation import claim_files, read_input, store_translation
+from pexp.job.preparation import claim_files, outline_of, read_input, split_model, store_translation
 from pexp.model.model import Model
 from pexp.output.console import Console
 
@@ -50,13 +50,9 @@ def run_tool(tool: str, options: Options | None, ranks: int) -> int:
 
 
 def _partition(model: Model, options: Options, ranks: int, console: Console) -> None:
-    from pexp.job.checkpoints import marks_of
     from pexp.output.log import table
-    from pexp.partition.storage import write_partition
-    from pexp.partition.subdomains import Partition
 
-    partition = Partition(model, ranks)
-    write_partition(options.file(".part.h5"), partition, marks_of(model)["all"])
+    partition = split_model(model, outline_of(model, options), options, ranks)
     halos, costs = partition.halos, partition.costs
     shared = [{node for nodes in halo.neighbours.values() for node in nodes.tolist()} for halo in halos]
     rows = zip(range(ranks), partition.element_counts.tolist(), costs.tolist(), halos, shared, strict=True)

@@ -1,5 +1,6 @@
 """General contact on one rank: one call to start it in each increment, and one to finish."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -55,18 +56,20 @@ class GeneralContact:
         self._has_strayed = has_strayed.bind(nodes.position, nodes.translation.velocity, self._watched, self._anchors)
         self._stage: Stage | None = None
         self._verdict, self._is_stale = np.zeros(1), True
-        self.capture, self.search_count = FIRST_CAPTURE, 0
+        self.capture, self.search_count, self.couple_count = FIRST_CAPTURE, 0, 0
 
     def expose(self, deleted: Integers) -> None:
         for search in self.searches:
             search.expose(deleted)
         self._is_stale = True
 
-    def start(self, last_step: float, stable_step: float) -> None:
+    def start(self, last_step: float, stable_step: float, lap: Callable[[str], None] = lambda phase: None) -> None:
         """Find the contact forces, and start sending them to the nodes' owners."""
         stale = self._is_stale or self._has_strayed(stable_step) or any(s.is_spent(self.capture) for s in self.searches)
         self._verdict[0] = -stale
+        lap("contact")
         self._communicator.minimize(self._verdict)
+        lap("wait")
         if self._verdict[0]:
             self._search(stable_step)
         assert self._stage is not None
@@ -78,6 +81,7 @@ class GeneralContact:
         ):
             self._sift(self._stage.motion, stable_step)
         for search in self.searches:
+            self.couple_count += search.couple_count()
             search.measure()
             search.press(last_step, stable_step, self.capture)
         self._stage.start_settling()

@@ -264,6 +264,9 @@ class Search:
         self._allowances = np.zeros(len(sizes))
         self._sift = _sift.bind(self._wide, self._near, self._allowances, self._budgets[1])
 
+    def couple_count(self) -> int:
+        return self._near.used.item(0)
+
     def sift(self, allowances: Floats, capture: float) -> None:
         self._allowances[:] = allowances
         self._grant(self._budgets[1], capture, 0.5)
@@ -272,20 +275,24 @@ class Search:
 
 
 def _import(communicator: Communicator, wanted: Floats, primaries: Any, boxes: Floats) -> tuple[Any, Floats]:
-    """This rank's primaries and their boxes, with those of other ranks that may meet its `wanted` boxes."""
+    """This rank's primaries and their boxes, with those of other ranks that may meet its `wanted` boxes.
+
+    All ranks learn one box of each. Only those that it brings together exchange finer outlines, and then primaries.
+    """
     if communicator.size == 1:
         return primaries, boxes
-    outlines = communicator.allgather(BoxTree(wanted).outline(_OUTLINE))
-    outlines[communicator.rank] = wanted[:0]
-    ranks = np.repeat(np.arange(communicator.size), [len(outline) for outline in outlines])
-    primary, box = BoxTree(np.concatenate(outlines)).overlaps(boxes)
-    rank, primary = np.divmod(np.unique(ranks[box] * len(boxes) + primary), len(boxes) or 1)
-    shares = np.split(primary, np.searchsorted(rank, np.arange(1, communicator.size)))
-    received = communicator.alltoall(
-        [(primaries[some].tobytes(), boxes[some]) if len(some) else None for some in shares]
+    outline, extent = (
+        BoxTree(wanted).outline(_OUTLINE),
+        np.append(boxes[:, :3].min(0, initial=np.inf), boxes[:, 3:].max(0, initial=-np.inf)),
     )
-    pieces = [
-        (primaries, boxes),
-        *((np.frombuffer(records, FEATURE), some) for records, some in filter(None, received)),
-    ]
+    extents = communicator.gather_rows(extent)[:, None]
+    meets = np.asarray(((outline[:, :3] <= extents[..., 3:]) & (extents[..., :3] <= outline[:, 3:])).all(axis=2))
+    meets[communicator.rank] = False
+    outlines = communicator.deliver({rank: outline[meets[rank]] for rank in np.flatnonzero(meets.any(axis=1)).tolist()})
+    ranks = np.repeat(np.array(list(outlines), np.int64), [len(each) for each in outlines.values()])
+    primary, box = BoxTree(np.concatenate([wanted[:0], *outlines.values()])).overlaps(boxes)
+    rank, primary = np.divmod(np.unique(ranks[box] * len(boxes) + primary), len(boxes) or 1)
+    shares = {other: primary[rank == other] for other in np.unique(rank).tolist()}
+    received = communicator.deliver({other: (primaries[some].tobytes(), boxes[some]) for other, some in shares.items()})
+    pieces = [(primaries, boxes), *((np.frombuffer(records, FEATURE), some) for records, some in received.values())]
     return np.concatenate([records for records, _ in pieces]), np.concatenate([some for _, some in pieces])

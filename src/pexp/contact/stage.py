@@ -95,14 +95,9 @@ class Stage:
     ) -> None:
         keys, index = np.unique(holders.astype(np.int64) << 32 | rows, return_inverse=True)
         starts = np.searchsorted(keys, np.arange(communicator.size + 1, dtype=np.int64) << 32)
-        asked = communicator.alltoall(
-            [some & 0xFFFFFFFF if len(some) else None for some in np.split(keys, starts[1:-1])]
-        )
-        wanted = {
-            rank: directory[1][np.searchsorted(directory[0], some)]
-            for rank, some in enumerate(asked)
-            if some is not None
-        }
+        owners = np.flatnonzero(np.diff(starts)).tolist()
+        asked = communicator.deliver({rank: keys[starts[rank] : starts[rank + 1]].astype(np.int32) for rank in owners})
+        wanted = {rank: directory[1][np.searchsorted(directory[0], some)] for rank, some in asked.items()}
         is_staged = ledger.force[:, :3].any(axis=1) | (ledger.crowding > 0.0)  # these have yet to come to rest
         for some in wanted.values():
             is_staged[some] = True
@@ -119,7 +114,7 @@ class Stage:
         outgoing, incoming = np.zeros((2, 2 * len(lent), 4))
         ends = 2 * np.cumsum([0, *map(len, wanted.values())])
         to = {rank: slice(ends[k], ends[k + 1]) for k, rank in enumerate(wanted)}
-        others = [rank for rank in np.flatnonzero(np.diff(starts)).tolist() if rank != communicator.rank]
+        others = [rank for rank in owners if rank != communicator.rank]
         of = {rank: slice(places[starts[rank]], places[starts[rank + 1] - 1] + 2) for rank in others}
 
         def exchange(

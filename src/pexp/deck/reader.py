@@ -114,6 +114,7 @@ def read_deck(
         case.title,
         {name: count for name, count in bulk.counts().items() if name[:5] != "BEGIN"},
     )
+    model.sources = source.digests
     model.warnings, model.notes = findings.warnings.texts(), findings.notes.texts()
     return model
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pexp
 from pexp.errors import DeckError
 from pexp.job.options import Options
-from pexp.model.model import Model, Restart
+from pexp.model.model import Model, Outline, Restart
 from pexp.model.tree import fingerprint
 from pexp.output.checkpoint_file import is_sound, load_group, read_figures, write_checkpoint
 from pexp.output.checkpoint_index import ENDING, CheckpointIndex, Listed
@@ -45,7 +45,9 @@ def marks_of(model: Model) -> dict[str, str]:
     controls = dataclasses.replace(model.controls, checkpoint_seconds=0.0)
     steps = [dataclasses.replace(step, label="", checkpoints=1, keep=-1) for step in model.steps]
     actions = [steps, model.amplitudes, model.initial_conditions, model.rigid_bodies, controls, restart]
-    whole = fingerprint([structure, actions, model.fields, model.histories, model.monitors, model.spectra])
+    whole = fingerprint(
+        [structure, actions, model.fields, model.histories, model.monitors, model.spectra, model.temperatures]
+    )
     rest = [
         model.controls.checkpoint_seconds,
         [[step.checkpoints, step.keep] for step in model.steps],
@@ -62,9 +64,9 @@ class Checkpoints:
         self._candidates: list[Path] = []
         self._own, self.marks = True, dict[str, str]()
 
-    def choose(self, model: Model) -> None:
+    def choose(self, outline: Outline) -> None:
         """List the checkpoints that the job may start from, best first. Nothing is written."""
-        options, self.marks = self._options, marks_of(model)
+        options, self.marks = self._options, outline.marks
         self._index = index = CheckpointIndex(options.stem)
         if options.resume and index.listed:
             self._candidates = [index.path_of(listed) for listed in reversed(index.listed)]
@@ -73,8 +75,8 @@ class Checkpoints:
                 f"{index.path}: an unfinished run has a checkpoint here. Give --resume to go on with it, "
                 "or --overwrite."
             )
-        elif model.restart:
-            self._own, self._candidates = False, self._of_restart(model.restart)
+        elif outline.restart:
+            self._own, self._candidates = False, self._of_restart(outline.restart)
 
     def _of_restart(self, restart: Restart) -> list[Path]:
         paths = [folder / restart.name for folder in (Path(restart.folder), self._options.stem.parent)]

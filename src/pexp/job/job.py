@@ -2,15 +2,18 @@
 
 import contextlib
 import ctypes
+import functools
+import gc
 from time import monotonic
 from typing import Any
 
-from pexp.errors import SolutionError
+from pexp.errors import DeckError, SolutionError
 from pexp.job.checkpoints import Checkpoints, Start
 from pexp.job.interruptions import Interruptions
 from pexp.job.options import Options
-from pexp.job.preparation import claim_files, read_input, require_runnable, store_translation
+from pexp.job.preparation import claim_files, outline_of, prepared_outline, read_input, split_model, store_translation
 from pexp.job.reporter import Reporter
+from pexp.model.mesh import vtk_arrays
 from pexp.model.model import Model
 from pexp.model.subdomain import Subdomain
 from pexp.output import log
@@ -19,9 +22,8 @@ from pexp.output.frames import remove_frames, write_mesh
 from pexp.output.recorder import Recorder
 from pexp.output.spectra import write_spectra
 from pexp.output.summary import summarize, write_summary
-from pexp.parallel.communicator import Communicator
-from pexp.partition.inspection import idle_freedoms
-from pexp.partition.storage import read_subdomain, stored_warnings, write_partition
+from pexp.parallel.communicator import Communicator, Traffic
+from pexp.partition.storage import copy_mesh, read_subdomain, stored_outline, stored_warnings
 from pexp.partition.subdomains import Partition
 from pexp.simd.kernels import compilation
 from pexp.solver.solver import GO_ON, SAVE, STOP, Sample, Solver
@@ -90,43 +92,47 @@ class Job:
             return self._conclude(solver, status)
 
     def _read(self) -> None:
-        model = read_input(self._options)
-        if not self._options.check:
-            require_runnable(model, self._options)
-        self._held.enter_context(claim_files(self._options))
-        self._checkpoints.choose(model)
-        self._model.append(model)
+        """Nothing is written. Under a faulty deck, not even the job's folder is made."""
+        options, outline = self._options, prepared_outline(self._options, self._communicator.size)
+        if outline is None:
+            self._model.append(read_input(options))
+            outline = outline_of(self._model[0], options)
+        if outline.obstacle and not options.check:
+            raise DeckError(f"{options.deck}: {outline.obstacle}")
+        self._held.enter_context(claim_files(options))
+        self._checkpoints.choose(outline)
+        self._outline = outline
 
     def _prepare(self, start: Start | None, warnings: list[str]) -> None:
         """From here on the files of an earlier run are replaced."""
-        options, ranks, reporter, resumes = (
-            self._options,
-            self._communicator.size,
-            self._reporter,
-            bool(start and start.own),
-        )
+        options, reporter, resumes = self._options, self._reporter, bool(start and start.own)
         if not options.check:
             self._checkpoints.drop_after(start)
-        model = store_translation(self._model, options)
+        model = store_translation(self._model, options) if self._model else None
         for ending in (".summary.json", *[".srs.csv"] * (not options.check)):
             options.file(ending).unlink(missing_ok=True)
-        reporter.open(options.file(".out"), options.deck, model, resumes)
+        reporter.open(options.file(".out"), options.deck, self._outline.description, resumes)
         self._held.callback(reporter.log.close)
         reporter.warnings += start.figures["warnings"] if start and resumes else []
-        reporter.warn(*warnings, *model.warnings, *idle_freedoms(model))
+        reporter.warn(*warnings, *self._outline.warnings)
         if not options.check:
             if not resumes:
                 remove_frames(options.stem)
-            write_mesh(options.stem, model.mesh)
-        mark = self._checkpoints.marks["all"]
-        found = stored_warnings(options.file(".part.h5"), ranks, mark) if ranks > 1 else None
-        if found is None:
-            partition = Partition(model, ranks)
-            found = partition.warnings
-            self._subdomain.append(partition.subdomain(0)) if ranks == 1 else write_partition(
-                options.file(".part.h5"), partition, mark
-            )
-        reporter.warn(*found)
+            stored = functools.partial(copy_mesh, options.file(".part.h5"))
+            write_mesh(options.stem, (lambda file: file.update(vtk_arrays(model.mesh))) if model else stored)
+        gc.collect()
+        reporter.warn(*self._split(model))
+
+    def _split(self, model: Model | None) -> list[str]:
+        """Unless that has been done. Returns warnings."""
+        ranks, path = self._communicator.size, self._options.file(".part.h5")
+        if model and ranks == 1:
+            partition = Partition(model, 1)
+            self._subdomain.append(partition.subdomain(0))
+            return partition.warnings
+        if model and not ((stored := stored_outline(path, ranks)) and stored.marks == self._outline.marks):
+            split_model(model, self._outline, self._options, ranks)
+        return stored_warnings(path)
 
     def _load_subdomain(self) -> Subdomain:
         _release_freed_memory()
@@ -142,17 +148,18 @@ class Job:
         def urgency(increment: int) -> int:
             return STOP if interruptions.wants_stop(increment) else SAVE if interruptions.wants_checkpoint() else GO_ON
 
+        self._communicator.traffic = Traffic()
         try:
             for event in solver.run(urgency):
                 reporter.pass_on_news(solver)
-                if isinstance(event, Sample):
-                    recorder.record(event)
-                    reporter.sample(solver, event)
-                    continue
-                began = monotonic()
-                self._checkpoints.write(
-                    solver, event.is_scheduled, {"recorder": recorder.state(), "warnings": reporter.warnings}
-                )
+                with self._communicator.uncounted():
+                    if isinstance(event, Sample):
+                        recorder.record(event)
+                        reporter.sample(solver, event)
+                        continue
+                    began, more = monotonic(), {"recorder": recorder.state(), "warnings": reporter.warnings}
+                    self._checkpoints.write(solver, event.is_scheduled, more)
+                _release_freed_memory(is_frequent=True)
                 interruptions.note_saving(monotonic() - began)
                 if event.urgency == STOP and not solver.has_ended:
                     return "stopped"
@@ -181,7 +188,8 @@ class Job:
         return summary
 
 
-def _release_freed_memory() -> None:
-    """glibc keeps what set-up has freed unless it is asked to give it back."""
+def _release_freed_memory(is_frequent: bool = False) -> None:
+    """The deck's readers refer to each other, and glibc keeps what is freed unless it is asked to give it back."""
+    gc.collect(0 if is_frequent else 2)
     with contextlib.suppress(OSError, AttributeError, TypeError):
         ctypes.CDLL(None).malloc_trim(0)

@@ -77,6 +77,7 @@ class MaterialPath:
             elif size < best[0]:
                 tangent = (stresses[1:, free] - residual).T / nudge + 1e-7 * elastic
                 best, change = (size, strain.copy()), np.linalg.lstsq(tangent, residual)[0]
+                change[residual == 0.0] = 0.0  # so that rounding breaks no symmetry
                 strain[free] -= change * min(1.0, 10 * _LONGEST / (abs(change).max() + 1e-300))
             else:
                 best, strain, relaxing, patience = (math.inf, best[1]), best[1].copy(), patience, 2 * patience

@@ -2,16 +2,24 @@
 
 import contextlib
 import dataclasses
+import hashlib
 import math
 import os
 from collections.abc import Iterator
+from pathlib import Path
 
+import pexp
 from pexp.deck.reader import read_deck
 from pexp.errors import DeckError
+from pexp.job.checkpoints import marks_of
 from pexp.job.options import TRANSLATED, Options
 from pexp.locks import exclusive
-from pexp.model.model import Model
+from pexp.model.model import Model, Outline
 from pexp.model.storage import read_model, write_model
+from pexp.output.log import describe_input
+from pexp.partition.inspection import idle_freedoms
+from pexp.partition.storage import stored_outline, write_partition
+from pexp.partition.subdomains import Partition
 
 _PATIENCE = 2.0  # seconds: the ranks of a job that was just killed take a moment to go
 _WRITTEN = (".out", ".vtkhdf", ".frames", ".lock")  # the endings that a deck's own could clash with
@@ -37,14 +45,47 @@ def read_input(options: Options) -> Model:
     return model
 
 
-def require_runnable(model: Model, options: Options) -> None:
+def outline_of(model: Model, options: Options) -> Outline:
+    obstacle = ""
     if not (model.mesh.cells or model.rigid_bodies or len(model.point_masses.nodes)):
-        raise DeckError(f"{options.deck}: the model has no elements. Add some, or INCLUDE the mesh.")
-    if untimed := [step.id for step in model.steps if not step.duration and not model.controls.quasi_static]:
-        raise DeckError(
-            f"{options.deck}: subcase {untimed[0]} has no duration. Select a TSTEPNL, "
-            "or give --duration T or --quasi-static."
-        )
+        obstacle = "the model has no elements. Add some, or INCLUDE the mesh."
+    elif untimed := [step.id for step in model.steps if not step.duration and not model.controls.quasi_static]:
+        obstacle = f"subcase {untimed[0]} has no duration. Select a TSTEPNL, or give --duration T or --quasi-static."
+    sources, warnings = {} if options.is_translated else dict(model.sources), model.warnings + idle_freedoms(model)
+    return Outline(sources, _flags(options), marks_of(model), describe_input(model), warnings, model.restart, obstacle)
+
+
+def _flags(options: Options) -> list[str]:
+    return [str(each) for each in (pexp.__version__, options.duration, options.subcase, options.quasi_static)]
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def split_model(model: Model, outline: Outline, options: Options, ranks: int) -> Partition:
+    """Once the translation is stored."""
+    partition, translated = Partition(model, ranks), options.file(TRANSLATED)
+    sources = outline.sources | {str(translated.resolve()): _digest(translated)}
+    write_partition(options.file(".part.h5"), partition, dataclasses.replace(outline, sources=sources), model.mesh)
+    return partition
+
+
+def prepared_outline(options: Options, ranks: int) -> Outline | None:
+    """That of a stored partition, if it is of this very input. Then no rank needs to read the whole model."""
+    outline = stored_outline(options.file(".part.h5"), ranks) if ranks > 1 else None
+    if outline is None or outline.flags != _flags(options):
+        return None
+    paths = list(outline.sources)
+    try:
+        is_same = all(_digest(Path(path)) == digest for path, digest in outline.sources.items())
+    except OSError:
+        return None
+    is_own = (
+        str(options.deck.resolve()) in (paths[0], paths[-1]) and str(options.file(TRANSLATED).resolve()) == paths[-1]
+    )
+    return outline if is_same and is_own else None
 
 
 def _override(model: Model, options: Options) -> Model:

@@ -5,7 +5,6 @@ from datetime import datetime
 from pathlib import Path
 
 import pexp
-from pexp.model.model import Model
 from pexp.output import log
 from pexp.output.console import Console
 from pexp.solver.solver import Sample, Solver
@@ -23,10 +22,10 @@ class Reporter:
         self.console, self.log, self.warnings = console, log.Log(None), list[str]()
         self._error = 0.0
 
-    def open(self, path: Path, deck: Path, model: Model, appends: bool) -> None:
+    def open(self, path: Path, deck: Path, description: str, appends: bool) -> None:
         self.log = log.Log(path, appends)
         self.log.write(f"pexp {pexp.__version__}, log format {log.FORMAT_VERSION}, {datetime.now():%Y-%m-%d %H:%M:%S}")
-        self.log.write(f"Deck: {deck}\n{log.describe_input(model)}")
+        self.log.write(f"Deck: {deck}\n{description}")
 
     def tell(self, text: str) -> None:
         self.log.write(f"\n{text}")

@@ -50,11 +50,12 @@ def release(law: Law, point: Any, stress: Symmetric, increment: Increment, free:
 
 @inlined
 def plane_increment(strain: Symmetric, turn: Turn, time_step: float, temperature: Lanes) -> Increment:
-    """Of a solid that turns about z."""
+    """Of a solid that turns about z. The strain is that after the turn, and the gradient that halfway through it."""
     cosine, sine = turn
     rotation = Matrix(Vector(cosine, -sine, 0.0), Vector(sine, cosine, 0.0), Vector(0.0, 0.0, 1.0))
     spin = Matrix(Vector(0.0, -sine, 0.0), Vector(sine, 0.0, 0.0), Vector(0.0, 0.0, 0.0))
-    return Increment(strain, rotation, full(strain) + spin, time_step, temperature)
+    back = sine * Symmetric(strain.xy, -strain.xy, 0.0, 0.5 * (strain.yy - strain.xx), 0.0, 0.0)
+    return Increment(strain, rotation, full(strain + back) + spin, time_step, temperature)
 
 
 @inlined

@@ -101,3 +101,19 @@ class Mesh:
     def element_ids(self) -> Integers:
         """The ids of the elements of all shapes, ascending: the row order of element results."""
         return np.sort(np.concatenate([np.zeros(0, np.int64), *(cells.ids for cells in self.cells)]))
+
+
+def vtk_arrays(mesh: Mesh) -> dict[str, np.ndarray]:
+    """The whole mesh, as VTKHDF lays it out, with the elements of all shapes by ascending id."""
+    ids = mesh.element_ids()
+    rows = [np.searchsorted(ids, cells.ids) for cells in mesh.cells]
+    corners, types, parts = np.zeros(len(ids), np.int64), np.zeros(len(ids), np.uint8), np.zeros(len(ids), np.int64)
+    for cells, row in zip(mesh.cells, rows, strict=True):
+        corners[row], types[row], parts[row] = cells.nodes.shape[1], SHAPES[cells.shape].vtk_type, cells.parts
+    offsets = np.concatenate([[0], np.cumsum(corners)])
+    connectivity = np.zeros(offsets[-1], np.int32)
+    for cells, row in zip(mesh.cells, rows, strict=True):
+        for corner, nodes in enumerate(cells.nodes.T):
+            connectivity[offsets[row] + corner] = nodes
+    arrays = {"Points": mesh.coordinates, "Connectivity": connectivity, "Offsets": offsets, "Types": types}
+    return arrays | {"PointData/grid_id": mesh.grid_ids, "CellData/element_id": ids, "CellData/part_id": parts}

@@ -54,6 +54,7 @@ class Model:
     `fields` names the results to write in each frame; the solver leaves out those that nothing in the
     model has, such as rotations in a mesh of solids. `warnings` and `notes` come from the translation:
     the first need the user's attention, the second say what was skipped and how the deck was understood.
+    `sources` has the SHA-256 of each file that it was read from.
     """
 
     mesh: Mesh
@@ -79,4 +80,21 @@ class Model:
     spectra: list[Spectrum] = field(default_factory=list)
     temperatures: Temperatures | None = None
     fibres: Fibres = field(default_factory=Fibres.none)
+    sources: dict[str, str] = field(default_factory=dict)
     scaled_parts: list[ScaledPart] = field(default_factory=list)
+
+
+@dataclass
+class Outline:
+    """All that a job's first rank needs of a model that has been split. It holds while its `sources` and `flags` do.
+
+    `obstacle` is why the model can only be checked, if it cannot be run.
+    """
+
+    sources: dict[str, str]
+    flags: list[str]
+    marks: dict[str, str]
+    description: str
+    warnings: list[str]
+    restart: Restart | None
+    obstacle: str

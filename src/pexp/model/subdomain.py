@@ -22,6 +22,7 @@ class Subdomain:
     Every rank that holds a node advances it, to the same bits; the one that `owned` marks counts it in
     totals and writes it. `node_rows` are the nodes' rows in the whole model. The first `rotating` nodes
     have rotations. `parts_by_shape` lists the property ids of each of `model.mesh.cells`, over all ranks.
+    `cost` is the sum of its elements' weights.
     """
 
     model: Model
@@ -33,3 +34,4 @@ class Subdomain:
     grid_count: int
     element_count: int
     contact: ContactMesh | None = None
+    cost: float = 0.0

@@ -10,7 +10,6 @@ import numpy as np
 
 from pexp.arrays import Floats
 from pexp.files import beside, open_hdf5, replacing
-from pexp.model.mesh import SHAPES, Mesh
 from pexp.parallel.collective_file import Dataset, write_collectively
 from pexp.parallel.communicator import Communicator
 from pexp.parallel.global_order import GlobalOrder
@@ -19,25 +18,13 @@ FORMAT_VERSION = 1
 Fields = Mapping[str, tuple[tuple[int, ...], Callable[[], Floats]]]
 
 
-def write_mesh(stem: Path, mesh: Mesh) -> None:
-    """The whole mesh, as VTKHDF lays it out, with the elements of all shapes by ascending id."""
-    ids = mesh.element_ids()
-    rows = [np.searchsorted(ids, cells.ids) for cells in mesh.cells]
-    corners, types, parts = np.zeros(len(ids), np.int64), np.zeros(len(ids), np.uint8), np.zeros(len(ids), np.int64)
-    for cells, row in zip(mesh.cells, rows, strict=True):
-        corners[row], types[row], parts[row] = cells.nodes.shape[1], SHAPES[cells.shape].vtk_type, cells.parts
-    offsets = np.concatenate([[0], np.cumsum(corners)])
-    connectivity = np.zeros(offsets[-1], np.int32)
-    for cells, row in zip(mesh.cells, rows, strict=True):
-        for corner, nodes in enumerate(cells.nodes.T):
-            connectivity[offsets[row] + corner] = nodes
-    arrays = {"Points": mesh.coordinates, "Connectivity": connectivity, "Offsets": offsets, "Types": types}
-    arrays |= {"PointData/grid_id": mesh.grid_ids, "CellData/element_id": ids, "CellData/part_id": parts}
+def write_mesh(stem: Path, fill: Callable[[Any], None]) -> None:
+    """`fill` puts the mesh's `vtk_arrays` into the open file."""
     folder = beside(stem, ".frames")
     folder.mkdir(exist_ok=True)
     with replacing(folder / "mesh.h5") as draft, open_hdf5(draft, "w") as file:
         file.attrs["format_version"] = FORMAT_VERSION
-        file.update(arrays)
+        fill(file)
 
 
 def remove_frames(stem: Path, first: int = 0) -> None:

@@ -3,6 +3,7 @@
 import functools
 from collections import defaultdict
 from pathlib import Path
+from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -65,7 +66,9 @@ class Recorder:
         self._histories.record(solver.clock.time, figures)
         if sample.is_frame:
             self._histories.flush()
+            began = perf_counter()
             self._frames.write(solver.clock.time, self._columns)
+            solver.stopwatch.seconds["frames"] += perf_counter() - began
 
     def close(self) -> None:
         self._histories.flush()

@@ -27,14 +27,18 @@ def memory_bytes() -> tuple[int, int]:
 
 
 def summarize(solver: Solver, status: str, warnings: list[str], compiled_before: float) -> dict[str, Any]:
-    """Every rank takes part. The seconds are the root's, except where a rank's share is listed."""
+    """Every rank takes part, and the root's is whole. The seconds are the root's, except where a rank's share is
+    listed."""
     communicator, body, stopwatch = solver.communicator, solver.body, solver.stopwatch
     compiling = compilation.seconds - compiled_before
     seconds = (
-        {"setup": 0.0, "output": 0.0} | stopwatch.seconds | {"compile": compiling, "loop": stopwatch.loop_seconds()}
+        {"setup": 0.0, "output": 0.0, "frames": 0.0}
+        | stopwatch.seconds
+        | {"compile": compiling, "loop": stopwatch.loop_seconds()}
     )
     seconds["setup"] = max(seconds["setup"] - compiling, 0.0)
-    peaks, resident, waits = zip(*communicator.allgather((*memory_bytes(), seconds["wait"])), strict=True)
+    own = *memory_bytes(), seconds["wait"], _share_of(solver, seconds)
+    peaks, resident, waits, shares = zip(*communicator.gather(own) or [own], strict=True)
     gains = solver.stepping.scaling.gains() if solver.stepping.scaling else []
     return {
         "format_version": FORMAT_VERSION,
@@ -59,6 +63,22 @@ def summarize(solver: Solver, status: str, warnings: list[str], compiled_before:
         "loop_memory_bytes": list(resident),
         "seconds": seconds,
         "wait_seconds": list(waits),
+        "shares": list(shares),
+    }
+
+
+def _share_of(solver: Solver, seconds: dict[str, float]) -> dict[str, float]:
+    """What this rank has held and done in the loop."""
+    body, contact, traffic = solver.body, solver.assembly.contact, solver.communicator.traffic
+    return {
+        "elements": sum(map(len, body.blocks)),
+        "grids": len(body.owned),
+        "cost": body.cost,
+        "searches": contact.search_count if contact else 0,
+        "couples": contact.couple_count if contact else 0,
+        **vars(traffic),
+        "neighbours": len(traffic.neighbours),
+        **{f"{phase}_seconds": seconds[phase] for phase in ("elements", "contact")},
     }
 
 

@@ -5,6 +5,7 @@ import functools
 import os
 import sys
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
@@ -30,10 +31,32 @@ class Exchange:
         pass
 
 
+@dataclass
+class Traffic:
+    """What a rank has sent to its `neighbours`; and the operations that it did with all ranks, with their size."""
+
+    messages: int = 0
+    bytes: int = 0
+    collectives: int = 0
+    collective_bytes: int = 0
+    neighbours: set[int] = field(default_factory=set)
+
+
 class Communicator:
     """One rank alone. Every rank must call each method, in the same order. Reductions work in place."""
 
     rank, size = 0, 1
+
+    def __init__(self) -> None:
+        self.traffic = Traffic()
+
+    @contextlib.contextmanager
+    def uncounted(self) -> Iterator[None]:
+        counted, self.traffic = self.traffic, Traffic()
+        try:
+            yield
+        finally:
+            self.traffic = counted
 
     @property
     def is_root(self) -> bool:
@@ -51,8 +74,13 @@ class Communicator:
     def allgather(self, value: Any) -> list[Any]:
         return [value]
 
-    def alltoall(self, values: list[Any]) -> list[Any]:
-        return values
+    def deliver(self, parcels: dict[int, Any]) -> dict[int, Any]:
+        """Send values to some ranks. Returns those that were sent to this one, by ascending sender."""
+        return parcels
+
+    def gather_rows(self, row: np.ndarray) -> np.ndarray:
+        """Every rank's array, stacked."""
+        return row[None]
 
     def minimize(self, array: np.ndarray) -> None:
         pass

@@ -32,8 +32,8 @@ class GlobalOrder:
         order = np.argsort(rows, kind="stable").astype(np.int32)
         pieces = np.split(order, np.searchsorted(rows[order], bounds[1:-1]))
         self._mine = {rank: piece for rank, piece in enumerate(pieces) if len(piece)}
-        asked = communicator.alltoall([rows[piece] if len(piece) else None for piece in pieces])
-        self._theirs = {rank: some - self.first for rank, some in enumerate(asked) if some is not None}
+        asked = communicator.deliver({rank: rows[piece] for rank, piece in self._mine.items()})
+        self._theirs = {rank: some - self.first for rank, some in asked.items()}
 
     @classmethod
     def compact(cls, communicator: Communicator, labels: Integers) -> "GlobalOrder":

@@ -1,6 +1,7 @@
 """The communicator of several ranks. Importing this starts MPI."""
 
 import errno
+import pickle
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,12 +10,19 @@ from mpi4py import MPI
 
 from pexp.parallel.communicator import Communicator, Exchange
 
+_DELIVERY_TAG = 6  # and the next
+
 
 class _Requests(Exchange):
-    def __init__(self, requests: list[MPI.Prequest]) -> None:
-        self._requests = requests
+    def __init__(self, communicator: Communicator, requests: list[MPI.Prequest], sends: dict[int, np.ndarray]) -> None:
+        self._communicator, self._requests = communicator, requests
+        self._ranks, self._bytes = set(sends), sum(buffer.nbytes for buffer in sends.values())
 
     def start(self) -> None:
+        traffic = self._communicator.traffic
+        traffic.messages += len(self._ranks)
+        traffic.bytes += self._bytes
+        traffic.neighbours |= self._ranks
         MPI.Prequest.Startall(self._requests)
 
     def wait(self) -> None:
@@ -27,7 +35,8 @@ class _Requests(Exchange):
 
 class MpiCommunicator(Communicator):
     def __init__(self) -> None:
-        self._all = MPI.COMM_WORLD.Dup()
+        super().__init__()
+        self._all, self._deliveries = MPI.COMM_WORLD.Dup(), 0
         self.rank, self.size = self._all.rank, self._all.size
 
     @staticmethod
@@ -38,26 +47,62 @@ class MpiCommunicator(Communicator):
         self._all.Barrier()
 
     def broadcast(self, value: Any) -> Any:
+        self.traffic.collectives += 1
         return self._all.bcast(value)
 
     def gather(self, value: Any) -> list[Any] | None:
         return self._all.gather(value)
 
     def allgather(self, value: Any) -> list[Any]:
+        self.traffic.collectives += 1
         return self._all.allgather(value)
 
-    def alltoall(self, values: list[Any]) -> list[Any]:
-        return self._all.alltoall(values)
+    def gather_rows(self, row: np.ndarray) -> np.ndarray:
+        rows = np.empty((self.size, *row.shape), row.dtype)
+        self._count(rows)
+        self._all.Allgather(row, rows)
+        return rows
+
+    def deliver(self, parcels: dict[int, Any]) -> dict[int, Any]:
+        """No rank needs to know its senders, nor to hear from all: NBX, of Hoefler, Siebert and Lumsdaine (2010).
+
+        A rank may be one delivery ahead of another, so they take two tags in turn.
+        """
+        self._deliveries += 1
+        tag, traffic, status = _DELIVERY_TAG + self._deliveries % 2, self.traffic, MPI.Status()
+        packed = {
+            rank: pickle.dumps(value, pickle.HIGHEST_PROTOCOL) for rank, value in parcels.items() if rank != self.rank
+        }
+        traffic.messages, traffic.collectives = traffic.messages + len(packed), traffic.collectives + 1
+        traffic.bytes += sum(map(len, packed.values()))
+        traffic.neighbours |= packed.keys()
+        sends = [self._all.Issend(content, rank, tag) for rank, content in packed.items()]
+        received, barrier = {rank: parcels[rank] for rank in parcels.keys() - packed.keys()}, None
+        while barrier is None or not barrier.Test():
+            if message := self._all.Improbe(MPI.ANY_SOURCE, tag, status):
+                content, sender = bytearray(status.Get_count(MPI.BYTE)), status.source
+                message.Recv(content)
+                received[sender] = pickle.loads(content)
+            elif barrier is None and MPI.Request.Testall(sends):
+                barrier = self._all.Ibarrier()
+        return dict(sorted(received.items()))
+
+    def _count(self, array: np.ndarray) -> None:
+        self.traffic.collectives += 1
+        self.traffic.collective_bytes += array.nbytes
 
     def minimize(self, array: np.ndarray) -> None:
+        self._count(array)
         self._all.Allreduce(MPI.IN_PLACE, array, MPI.MIN)
 
     def add(self, array: np.ndarray) -> None:
+        self._count(array)
         self._all.Allreduce(MPI.IN_PLACE, array, MPI.SUM)
 
     def exchange(self, sends: dict[int, np.ndarray], receives: dict[int, np.ndarray], tag: int) -> Exchange:
         incoming = [self._all.Recv_init(buffer, rank, tag) for rank, buffer in receives.items()]
-        return _Requests(incoming + [self._all.Send_init(buffer, rank, tag) for rank, buffer in sends.items()])
+        outgoing = [self._all.Send_init(buffer, rank, tag) for rank, buffer in sends.items()]
+        return _Requests(self, incoming + outgoing, sends)
 
     def write_together(self, path: str, pieces: Iterator[tuple[int, np.ndarray]]) -> None:
         """A rank whose write fails goes on taking part, so that none waits for ever, and reports it at the end."""

@@ -4,8 +4,11 @@ It is a cache: any other version of pexp remakes it.
 """
 
 from pathlib import Path
+from typing import Any
 
 from pexp.files import open_hdf5, replacing
+from pexp.model.mesh import Mesh, vtk_arrays
+from pexp.model.model import Outline
 from pexp.model.subdomain import Subdomain
 from pexp.model.tree import read_tree, write_tree
 from pexp.partition.subdomains import Partition
@@ -13,23 +16,36 @@ from pexp.partition.subdomains import Partition
 FORMAT_VERSION = 1
 
 
-def write_partition(path: Path, partition: Partition, mark: str) -> None:
-    """`mark` identifies the model, and the program that split it."""
+def write_partition(path: Path, partition: Partition, outline: Outline, mesh: Mesh) -> None:
     with replacing(path) as draft, open_hdf5(draft, "w") as file:
-        file.attrs.update(format_version=FORMAT_VERSION, ranks=len(partition.halos), mark=mark)
+        file.attrs.update(format_version=FORMAT_VERSION, ranks=len(partition.halos))
+        write_tree(file.create_group("outline"), outline)
         write_tree(file.create_group("warnings"), partition.warnings)
+        file.create_group("mesh").update(vtk_arrays(mesh))
         for rank in range(len(partition.halos)):
             write_tree(file.create_group(str(rank)), partition.subdomain(rank))
 
 
-def stored_warnings(path: Path, ranks: int, mark: str) -> list[str] | None:
-    """Those of the partition in a file; None unless it is of this model, for so many ranks."""
+def stored_outline(path: Path, ranks: int) -> Outline | None:
+    """None unless the file has a partition for so many ranks."""
     try:
         with open_hdf5(path) as file:
-            fits = [file.attrs[name] for name in ("format_version", "ranks", "mark")] == [FORMAT_VERSION, ranks, mark]
-            return read_tree(file["warnings"]) if fits else None
-    except (OSError, KeyError):
+            fits = [file.attrs[name] for name in ("format_version", "ranks")] == [FORMAT_VERSION, ranks]
+            return read_tree(file["outline"]) if fits else None
+    except (OSError, KeyError, TypeError, ValueError, SyntaxError):
         return None
+
+
+def stored_warnings(path: Path) -> list[str]:
+    with open_hdf5(path) as file:
+        return list(read_tree(file["warnings"]))
+
+
+def copy_mesh(path: Path, target: Any) -> None:
+    """HDF5 copies it piece by piece."""
+    with open_hdf5(path) as file:
+        for name in file["mesh"]:
+            target.copy(file["mesh"][name], name)
 
 
 def read_subdomain(path: Path, rank: int) -> Subdomain:

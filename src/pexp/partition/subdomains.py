@@ -98,7 +98,17 @@ class Partition:
         self._local[held] = -1
         rotating = int(self._rotating[held].sum())
         counts = len(mesh.grid_ids), len(self._element_ids)
-        return Subdomain(model, held, halo.owned[order], rotating, neighbours, self._parts_by_shape, *counts, contact)
+        return Subdomain(
+            model,
+            held,
+            halo.owned[order],
+            rotating,
+            neighbours,
+            self._parts_by_shape,
+            *counts,
+            contact,
+            float(self.costs[rank]),
+        )
 
     def _restrict(self, rows: NodeRows | ItemRows, rank: int) -> NodeRows | ItemRows:
         if isinstance(rows, NodeRows):

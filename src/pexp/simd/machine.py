@@ -1,5 +1,7 @@
 """The processor that kernels are compiled for, and the number of elements that they work on at once."""
 
+import contextlib
+import mmap
 import os
 
 import numpy as np
@@ -7,6 +9,8 @@ from llvmlite import binding
 
 from pexp.arrays import Floats
 from pexp.errors import DeckError
+
+_LARGE = 2**16
 
 
 def _choose_width() -> int:
@@ -32,8 +36,16 @@ WIDTH = _choose_width()
 
 
 def aligned_zeros(*shape: int) -> Floats:
-    """An array that starts on a cache line, so that no vector in it straddles two."""
+    """An array that starts on a cache line, so that no vector in it straddles two.
+
+    A large one has pages of its own, which take no memory until they are written.
+    """
     size = int(np.prod(shape))
+    if size > _LARGE:
+        pages = mmap.mmap(-1, 8 * size, access=mmap.ACCESS_COPY)
+        with contextlib.suppress(AttributeError, OSError):
+            pages.madvise(mmap.MADV_HUGEPAGE)
+        return np.frombuffer(pages, float, size, 0).reshape(shape)
     raw = np.zeros(size + 8)
     start = (-raw.ctypes.data % 64) // 8
     return raw[start : start + size].reshape(shape)

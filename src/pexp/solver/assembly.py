@@ -134,7 +134,7 @@ class Assembly:
         ):
             self.interfaces.expose(self.erosion.deleted)
         if self.contact:
-            self.contact.start(last_step, stable_step)
+            self.contact.start(last_step, stable_step, lap)
             lap("contact")
         if body.averages:
             body.average_volumes(time, last_step)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from pexp.arrays import Floats, Integers
+from pexp.arrays import Floats, Integers, narrowed
 from pexp.loads.heating import set_first_temperatures
 from pexp.model.model import Model
 from pexp.model.steps import InitialCondition
@@ -13,6 +13,7 @@ from pexp.model.subdomain import Subdomain
 from pexp.parallel.communicator import Communicator
 from pexp.parallel.halo import ForceExchange, Halo
 from pexp.parallel.sums import sums_by_key
+from pexp.simd.machine import aligned_zeros
 from pexp.simd.nodes import Nodes
 from pexp.solver.element_blocks import build_blocks
 from pexp.solver.integrator import Integrator
@@ -35,8 +36,9 @@ class Body:
     def __init__(self, subdomain: Subdomain, communicator: Communicator) -> None:
         model, mesh = subdomain.model, subdomain.model.mesh
         self.communicator, count = communicator, len(mesh.grid_ids)
-        self.grid_ids, self.node_rows, self.owned = mesh.grid_ids, subdomain.node_rows, subdomain.owned
+        self.grid_ids, self.node_rows, self.owned = narrowed(mesh.grid_ids), subdomain.node_rows, subdomain.owned
         self.grid_count, self.element_count = subdomain.grid_count, subdomain.element_count
+        self.cost = subdomain.cost
         self.local_axes, self.damping = mesh.local_axes, np.array([float(model.controls.mass_damping)])
         self.body_of, self.turns_rigidly = np.full(count, -1, np.int32), np.zeros(count, bool)
         self.body_of[model.rigid_nodes.nodes], self.turns_rigidly[model.rigid_nodes.nodes] = (
@@ -96,9 +98,9 @@ class Body:
 
         given, size = model.point_masses, self.extent() or 1.0
         self.spring_mass: SpringMass | None = None
-        self.spring_masses = np.zeros(len(self.owned))
+        self.spring_masses = aligned_zeros(len(self.owned))
         masses, scales = [lump("mass"), lump("rotary_inertia")], [lump("force_scale"), lump("moment_scale")]
-        self.point_inertia = [np.zeros(len(self.owned)), np.zeros(len(self.owned))]
+        self.point_inertia = [aligned_zeros(len(self.owned)), aligned_zeros(len(self.owned))]
         self.point_inertia[0][given.nodes], self.point_inertia[1][given.nodes] = given.masses, given.inertias
         duration = min(step.duration for step in model.steps) * (not model.controls.quasi_static)
         if any(block.is_discrete for block in self.blocks):

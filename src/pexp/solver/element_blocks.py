@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from pexp.arrays import Booleans, Floats, Integers
+from pexp.arrays import Booleans, Floats, Integers, narrowed
 from pexp.elements.catalogue import entry_for
 from pexp.elements.element import Formulation, Measures, Setting
 from pexp.elements.erosion import ErosionState
@@ -67,7 +67,7 @@ class ElementBlock(Block):
         sections = self.formulations[0].sections() | ({"erosion.": ErosionState} if erodes else {})
         super().__init__(self.formulations, sections, corners, cells.origin[chosen], nodes.sink, kinds, urgent)
         self.wave_speeds = np.array([each.wave_speed() for each in self.formulations])
-        self.ids = cells.ids[chosen[self.order]]
+        self.ids = narrowed(cells.ids[chosen[self.order]])
         for name in self.layout:
             value = name if name in cells.values else name.rpartition(".")[2]
             if value in cells.values and value in (name, "fibre", "axes"):

@@ -211,7 +211,7 @@ class ElementReader:
         return np.concatenate([np.zeros(0, int), *(reader.block.ids[reader.items] for reader in self._readers)])
 
     def rows(self) -> Integers:
-        return np.concatenate([np.zeros(0, int), *(reader.block.labels[reader.items] for reader in self._readers)])
+        return np.concatenate([np.zeros(0, np.int32), *(reader.block.labels[reader.items] for reader in self._readers)])
 
     def offered(self, result: str) -> list[str]:
         """The names under which any element of the model gives a result: with its surfaces and plies."""

@@ -11,6 +11,7 @@ from pexp.parallel.sums import sums_by_key
 from pexp.simd.fields import gather, load_row
 from pexp.simd.kernels import Kernel
 from pexp.simd.lanes import Lanes, lane, lanes, sqrt
+from pexp.simd.machine import aligned_zeros
 from pexp.simd.nodes import Freedoms, Nodes
 from pexp.simd.state import Packs, State, pack_at, view
 from pexp.simd.tensors import dot
@@ -66,7 +67,7 @@ class DeformationSpeed:
     def __init__(self, solver: Solver) -> None:
         self._solver, self.has_warned, body = solver, not solver.controls.warning_speed, solver.body
         self._blocks = [
-            (block, np.zeros((len(block.used), 1, block.used.shape[1]))) for block in body.blocks if len(block)
+            (block, aligned_zeros(len(block.used), 1, block.used.shape[1])) for block in body.blocks if len(block)
         ]
         self._measures = [_stretching_speeds.bind(block.packs, body.nodes, speeds) for block, speeds in self._blocks]
         self._slowest = min((block.wave_speeds.min() for block, _ in self._blocks), default=math.inf)

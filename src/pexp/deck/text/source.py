@@ -2,6 +2,7 @@
 
 import bisect
 import codecs
+import hashlib
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -15,15 +16,18 @@ _ENCODINGS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), 
 
 
 class Source:
-    """`control` is the text before BEGIN BULK, and `bulk` the rest, in capitals. Lines count from 0 over both."""
+    """`control` is the text before BEGIN BULK, and `bulk` the rest, in capitals. Lines count from 0 over both.
+
+    `digests` has the SHA-256 of each file, the deck's first.
+    """
 
     def __init__(self, path: Path, findings: Findings) -> None:
         self.path, self._findings = path, findings
         self._pieces: list[bytes] = []
         self._starts, self._origins = [0], list[tuple[Path, int]]()
-        self._includes, self._has_end = 0, False
+        self._includes, self._has_end, self.digests = 0, False, dict[str, str]()
         try:
-            self._expand([path], _read(path))
+            self._expand([path], _read(path, self.digests))
         except OSError as error:
             raise DeckError(f"{path}: the deck cannot be read ({error.strerror}). Check its name.") from None
         text, self._pieces = b"".join(self._pieces), []
@@ -79,7 +83,7 @@ class Source:
             limits = f"{_DEEPEST_INCLUDE} deep and {_MOST_INCLUDES} in all"
             raise DeckError(f"{place}: files may be included up to {limits}. Merge some.")
         try:
-            text = _read(path)
+            text = _read(path, self.digests)
         except OSError as error:
             raise DeckError(f"{place}: it cannot be read ({error.strerror}). Check its permissions.") from None
         self._expand([*chain, path], text)
@@ -92,11 +96,12 @@ def decode(text: bytes) -> str:
         return text.decode("cp1252", "replace")
 
 
-def _read(path: Path) -> bytes:
+def _read(path: Path, digests: dict[str, str]) -> bytes:
     """With plain line ends and blanks, in an encoding that agrees with ASCII."""
     if path.is_char_device() or path.is_block_device():
         raise OSError(0, "it is a device")
     text = path.read_bytes()
+    digests[str(path.resolve())] = hashlib.sha256(text).hexdigest()
     encoding = next((name for mark, name in _ENCODINGS if text.startswith(mark)), None)
     if encoding is None and 4 * text[:400].count(0) > len(text[:400]):
         encoding = "utf-16-be" if text[0] == 0 else "utf-16-le"

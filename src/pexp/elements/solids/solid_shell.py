@@ -128,7 +128,8 @@ class SolidShell(Record):
     ) -> Stabilising:
         """Each term's stress grows by 2 mu dev(strain), times its share of the volume: 1/3, or 1/9 if it is bilinear.
 
-        When the secant modulus falls the stresses fall with it, as they would for a total strain.
+        When the secant modulus falls the stresses fall with it, as they would for a total strain. As in a shell, the
+        transverse shear that is tied at the sides is real, and its work is internal energy.
         """
         before = now = state.stabilising
         if any_lane(state.countdown <= 0.0):
@@ -146,7 +147,10 @@ class SolidShell(Record):
             _distortional(metric, rates.st, modulus * (1 / 3)),
         )
         state.stabilising = now = now + step * growth
-        state.hourglass_energy += 0.5 * step * _power(before + now, rates)
+        both = before + now
+        shearing = 2.0 * (both.r.yz * rates.r.yz + both.s.zx * rates.s.zx)
+        state.internal_energy += 0.5 * step * shearing
+        state.hourglass_energy += 0.5 * step * (_power(both, rates) - shearing)
         if self.viscosity.rayleigh > 0.0:
             state.damping_energy += step * self.viscosity.rayleigh * _power(growth, rates)
             now += self.viscosity.rayleigh * growth
@@ -223,8 +227,10 @@ def _highest_root(moduli: Moduli, reach: Symmetric) -> Lanes:
 
 @inlined
 def _distortion_factor(x: Modes, dual: Matrix) -> Lanes:
-    """The cubic is for a parallelepiped. This covers the rest, by the squared change of the tangents over the
-    element."""
+    """The cubic is for a parallelepiped. Distortion raises its root with the squared change of the tangents.
+
+    The factor 2 is not derived: random shapes needed up to 1.25.
+    """
     r, s, t = dot(dual.x, dual.x), dot(dual.y, dual.y), dot(dual.z, dual.z)
     across = dot(x.tr, x.tr) * (r + t) + dot(x.st, x.st) * (s + t) + dot(x.rst, x.rst) * (r + s + t)
-    return 1.0 + dot(x.rs, x.rs) * (r + s) + across
+    return 1.0 + 2.0 * (dot(x.rs, x.rs) * (r + s) + across)
