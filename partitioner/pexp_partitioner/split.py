@@ -6,13 +6,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 _WEIGHT_UNITS = 20  # METIS takes whole numbers: the mean weight becomes this
+_GRAIN = 3
 _IMBALANCE = 10  # thousandths
 
 
 def split(
-    connectivities: list[NDArray[Any]], weights: list[NDArray[np.float64]], node_count: int, parts: int
+    connectivities: list[NDArray[Any]],
+    weights: list[NDArray[np.float64]],
+    node_count: int,
+    parts: int,
+    grain: tuple[NDArray[Any], NDArray[Any]] | None = None,
 ) -> list[NDArray[np.int32]]:
-    """Parts of equal weight with few nodes between them, by METIS. The same mesh always splits alike."""
+    """Parts of equal weight with few nodes between them, by METIS. The same mesh always splits alike.
+
+    `grain` is the nodes' coordinates and a direction. Cuts then run along that, unless they are some times longer.
+    """
     counts = [len(nodes) for nodes in connectivities]
     items = sum(counts)
     if parts == 1 or items <= parts:
@@ -23,12 +31,30 @@ def split(
         graph, weight = _neighbours(connectivities, node_count), np.concatenate(weights)
         index = pymetis.zero_copy_dtype()
         adjacency = pymetis.CSRAdjacency(graph.indptr.astype(index), graph.indices.astype(index))
+        ties = _ties(connectivities, graph, *grain).astype(index) if grain else None
         del graph
         whole = np.maximum(np.rint(weight * (_WEIGHT_UNITS / weight.mean())), 1).astype(index)
         options = pymetis.Options(seed=1, ufactor=_IMBALANCE)
-        found = pymetis.part_graph(parts, adjacency, vweights=whole, options=options, recursive=items < 20 * parts)
+        found = pymetis.part_graph(
+            parts, adjacency, vweights=whole, eweights=ties, options=options, recursive=items < 20 * parts
+        )
         assigned = np.asarray(found[1])
     return np.split(assigned.astype(np.int32), np.cumsum(counts))[:-1]
+
+
+def _ties(
+    connectivities: list[NDArray[Any]], graph: Any, coordinates: NDArray[Any], direction: NDArray[Any]
+) -> NDArray[Any]:
+    """The weight of each edge: more, the more nearly it lies along the direction."""
+    centres = np.concatenate(
+        [sum(coordinates[corner] for corner in nodes.T) / nodes.shape[1] for nodes in connectivities]
+    )
+    along, squares = np.zeros((2, graph.nnz), np.float32)
+    for axis, column in enumerate((centres - centres.mean(axis=0)).astype(np.float32).T):
+        steps = column[graph.indices] - np.repeat(column, np.diff(graph.indptr))
+        along += np.float32(direction[axis]) * steps
+        squares += steps * steps
+    return np.asarray(np.rint(1 + _GRAIN * (along * along / np.maximum(squares, 1e-30)) ** 2))
 
 
 def _neighbours(connectivities: list[NDArray[Any]], node_count: int) -> Any:

@@ -10,11 +10,12 @@ from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
+from pexp.builder import Model
 from pexp.errors import DeckError, SolutionError
 from pexp.post.results import Results
 
 __version__ = "0.1.0"
-__all__ = ["DeckError", "Results", "SolutionError", "drive_material", "run"]
+__all__ = ["DeckError", "Model", "Results", "SolutionError", "drive_material", "run"]
 
 
 def run(

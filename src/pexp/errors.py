@@ -27,3 +27,8 @@ class FileError(OSError):
         where = f"{str(error.filename).removesuffix('.draft')}: " if error.filename else ""
         reason = os.strerror(error.errno) if error.errno else str(error)
         return cls(f"{where}{reason}. Check the folder's free space and permissions; what was written is intact.")
+
+
+def printable(text: str) -> str:
+    """Text from a deck must not move the cursor of whoever reads it."""
+    return "".join(letter if letter.isprintable() or letter == "\n" else repr(letter)[1:-1] for letter in text)

@@ -23,7 +23,7 @@ CASE = "SOL NLTRAN\nTSTEPNL = 1\nSPC = 1\nDLOAD = 3\nBEGIN BULK\n"
 
 
 def essence(model):
-    return fingerprint(dataclasses.replace(model, notes=[], warnings=[], title=""))
+    return fingerprint(dataclasses.replace(model, notes=[], warnings=[], title="", sources={}))
 
 
 def lines_of(fields, count):
@@ -150,6 +150,33 @@ def test_nested_includes(line, clean, tmp_path):
 def test_forms_of_a_parameter(line, tmp_path):
     model = read(tmp_path, cube(bulk=f"{line}\nCQUAD4,2,2,1,2,3,4\nPSHELL,2,1,0.1,1"))
     assert model.parts[1].formulation == "BT"
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "GRID,11,,0.1,2.,3.\n=,*1,=,*0.1,==\n=2",
+        "GRID,11,,0.1,2.,3.\nGRID,*(1),=,*(.1),=,=\n=(1)\n=,14,,.4,==",
+        "GRID    11              0.1     2.      3.\n=       *1      =       *0.1    ==      $ a = b\n=2",
+    ],
+)
+def test_replication(lines, tmp_path):
+    written = "\n".join(f"GRID,1{k},,0.{k},2.,3." for k in range(1, 5))
+    assert essence(read(tmp_path, cube(bulk=lines))) == essence(read(tmp_path, cube(bulk=written)))
+
+
+def test_a_fault_in_a_replica_names_the_line_that_made_it(tmp_path):
+    with pytest.raises(pexp.DeckError, match=r"line 19: CTRIA3 13, field G3: there is no grid 9"):
+        read(tmp_path, cube(bulk="PSHELL,2,1,1.,1\nCTRIA3,11,2,1,2,7\n=,*1,=,=,=,*1\n=1").replace("\n\n", "\n"))
+
+
+@pytest.mark.parametrize("options", [{"size": 8}, {"size": 16}, {"size": 16, "is_double": True}], ids=str)
+def test_a_deck_that_pynastran_has_written_again(options, clean, tmp_path):
+    deck = pytest.importorskip("pyNastran.bdf.bdf", reason="pyNastran is not installed").BDF(debug=None)
+    deck.read_bdf(str(write(tmp_path, CLEAN.replace("SOL NLTRAN", "SOL 129\nCEND"))))
+    deck.write_bdf(str(tmp_path / "again.bdf"), enddata=True, **options)
+    again = read_deck(tmp_path / "again.bdf")
+    assert essence(dataclasses.replace(again, entry_counts=read(tmp_path, CLEAN).entry_counts)) == clean
 
 
 @settings(quick, max_examples=400)

@@ -2,8 +2,11 @@
 
 import os
 
+import pytest
+
 import pexp
-from support.jobs import EXAMPLES, bits, command, needs_mpi
+import scaling
+from support.jobs import EXAMPLES, bits, command, cube, needs_mpi, summary, write
 
 
 def test_translate(tmp_path):
@@ -44,3 +47,29 @@ def test_a_launcher_of_another_mpi_is_refused(tmp_path):
     done = command(EXAMPLES / "beam.nas", "-o", tmp_path, status=2, env=os.environ | {"PMI_SIZE": "4", "PMI_RANK": "0"})
     assert "The launcher started 4 ranks" in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+@needs_mpi
+def test_a_split_model_is_not_read_again_unless_an_included_file_has_changed(tmp_path):
+    deck, load = write(tmp_path, cube("LOAD=1", "INCLUDE 'load'")), write(tmp_path, "GRAV,1,,1.,1.", "load")
+    command("partition", deck, "-n", 2)
+    translated = (tmp_path / "model.inp.xml").read_bytes()
+    command(deck, "-n", 2)
+    assert (tmp_path / "model.inp.xml").read_bytes() == translated
+    assert pexp.Results(tmp_path / "model.vtkhdf").grid_ids.tolist() == list(range(1, 9))
+    load.write_text("GRAV,1,,3.,1.")
+    command(deck, "-n", 2)
+    assert pexp.Results(tmp_path / "model.vtkhdf").nodal("displacement")[:, 0] == pytest.approx(1.5)
+
+
+@needs_mpi
+def test_a_scaling_study_counts_what_each_rank_sends(tmp_path):
+    """In each increment a rank sends its one neighbour a row of four numbers for each node that they share."""
+    scaling.main(["run", str(tmp_path), "1", "2", "--deck", str(EXAMPLES / "beam.nas")])
+    scaling.main(["report", str(tmp_path), "--project", "8"])
+    figures = summary(tmp_path / "2", "beam")
+    shared = sum(share["grids"] for share in figures["shares"]) - figures["grids"]
+    for share in figures["shares"]:
+        assert (share["neighbours"], share["bytes"]) == (1, 32 * shared * share["messages"])
+        assert share["messages"] == pytest.approx(figures["increments"], rel=0.05)
+    assert "not measured" in (tmp_path / "scaling.md").read_text() and (tmp_path / "scaling.html").exists()

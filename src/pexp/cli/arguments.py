@@ -15,9 +15,13 @@ TOOLS = {
     "compile": "Compile the kernels that a deck needs, or without one the most common, into the cache.",
     "doctor": "Report the MPI library, the launcher, the vector width and the cache, and try them.",
 }
+POST_TOOLS = {
+    "report": "Write one HTML page on a run, finished or not: its health, its moving mesh and its histories.",
+    "export": "Write a run's histories as CSV, all its results as one file, or its deformed mesh as a deck.",
+}
 
 
-class _Parser(argparse.ArgumentParser):
+class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise DeckError(f"{message}. See '{self.prog} --help'.")
 
@@ -35,10 +39,10 @@ def _seconds(text: str) -> float:
     return sum(float(part or 0) * unit for part, unit in zip(found.groups(), (86400, 3600, 60, 1), strict=True))
 
 
-def _parser(tool: str) -> _Parser:
-    others = "".join(f"\n  pexp {name:10} {text}" for name, text in TOOLS.items())
+def _parser(tool: str) -> Parser:
+    others = "".join(f"\n  pexp {name:10} {text}" for name, text in (POST_TOOLS | TOOLS).items())
     statuses = "0 finished, 2 bad input or usage, 3 the solution failed, 75 stopped with a checkpoint, 1 anything else"
-    parser = _Parser(
+    parser = Parser(
         prog=f"pexp {tool}".strip(),
         description=TOOLS.get(tool, "Run a Nastran deck with explicit time integration."),
         epilog=None if tool else f"other commands:{others}\n\nexit status:\n  {statuses}",

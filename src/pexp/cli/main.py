@@ -6,7 +6,7 @@ import sys
 import time
 import traceback
 
-from pexp.cli.arguments import TOOLS, parse
+from pexp.cli.arguments import POST_TOOLS, TOOLS, parse
 from pexp.errors import DeckError, FileError, SolutionError
 from pexp.job.interruptions import Interruptions
 from pexp.parallel import launch
@@ -48,10 +48,14 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _is_job(arguments: list[str]) -> bool:
-    return bool(arguments) and arguments[0] not in TOOLS
+    return bool(arguments) and arguments[0] not in TOOLS | POST_TOOLS
 
 
 def _run(arguments: list[str], communicator: Communicator, interruptions: Interruptions) -> int:
+    if arguments and arguments[0] in POST_TOOLS:
+        from pexp.cli.post import run_post_tool
+
+        return communicator.on_root(lambda: run_post_tool(arguments[0], arguments[1:]))
     tool, options, ranks = parse(arguments)
     if tool:
         from pexp.cli.tools import run_tool

@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pexp.arrays import Booleans, Floats, Integers
+from pexp.contact.anchors import Anchors
 from pexp.contact.edge_to_edge import EdgeToEdge
 from pexp.contact.node_to_facet import NodeToFacet
-from pexp.contact.search import Search, has_strayed
+from pexp.contact.search import Search
 from pexp.contact.stage import Ledger, Stage
 from pexp.model.contact_mesh import ContactMesh
 from pexp.parallel.halo import Halo
@@ -52,8 +53,7 @@ class GeneralContact:
         for features, corners in ((mesh.points, 1), (mesh.facets, 4), (mesh.edges, 2)):
             np.minimum.at(sizes, features.nodes[:, :corners], features.sizes[:, None])
         self._watched = np.flatnonzero(sizes < np.inf)
-        self._sizes, self._anchors = sizes[self._watched], np.zeros((len(self._watched), 4))
-        self._has_strayed = has_strayed.bind(nodes.position, nodes.translation.velocity, self._watched, self._anchors)
+        self._anchors = Anchors(nodes.position, nodes.translation.velocity, self._watched, sizes[self._watched])
         self._stage: Stage | None = None
         self._verdict, self._is_stale = np.zeros(1), True
         self.capture, self.search_count, self.couple_count = FIRST_CAPTURE, 0, 0
@@ -65,7 +65,11 @@ class GeneralContact:
 
     def start(self, last_step: float, stable_step: float, lap: Callable[[str], None] = lambda phase: None) -> None:
         """Find the contact forces, and start sending them to the nodes' owners."""
-        stale = self._is_stale or self._has_strayed(stable_step) or any(s.is_spent(self.capture) for s in self.searches)
+        stale = (
+            self._is_stale
+            or self._anchors.have_strayed(stable_step)
+            or any(s.is_spent(self.capture) for s in self.searches)
+        )
         self._verdict[0] = -stale
         lap("contact")
         self._communicator.minimize(self._verdict)
@@ -76,10 +80,10 @@ class GeneralContact:
         self._stage.fill()
         if (
             self._verdict[0]
-            or self._has_moved(stable_step)
+            or self._stage_anchors.have_strayed(stable_step)
             or any(s.is_nearly_spent(self.capture) for s in self.searches)
         ):
-            self._sift(self._stage.motion, stable_step)
+            self._sift(stable_step)
         for search in self.searches:
             self.couple_count += search.couple_count()
             search.measure()
@@ -97,16 +101,8 @@ class GeneralContact:
 
     def _search(self, stable_step: float) -> None:
         nodes, mesh = self._nodes, self._mesh
-        _anchor(
-            self._anchors,
-            nodes.position[self._watched],
-            nodes.translation.velocity[self._watched],
-            self._sizes,
-            _WIDE,
-            stable_step,
-        )
         allowances = np.zeros(len(nodes.position))
-        allowances[self._watched] = self._anchors[:, 3]
+        allowances[self._watched] = self._anchors.drop(*_WIDE, stable_step)
         wanted = [
             s.find(self._communicator, nodes.position, allowances, mesh.table, self._near, self.capture)
             for s in self.searches
@@ -119,21 +115,32 @@ class GeneralContact:
             self.searches, np.split(stage.places, np.cumsum([len(some) for some, _ in wanted])), strict=False
         ):
             search.take_stage(stage, places, nodes.position, self._pairs, mesh.bounds, sizes)
-        self._stage_sizes, self._stage_anchors = np.minimum(sizes, 1e100), np.zeros((len(sizes), 4))
-        self._has_moved = has_strayed.bind(
-            stage.motion, stage.motion[1:], np.arange(0, stage.sink, 2), self._stage_anchors
+        self._stage_anchors = Anchors(
+            stage.motion, stage.motion[1:], np.arange(0, stage.sink, 2), np.minimum(sizes, 1e100)
         )
         self.search_count += 1
 
-    def _sift(self, motion: Floats, stable_step: float) -> None:
-        _anchor(self._stage_anchors, motion[:-2:2], motion[1:-2:2], self._stage_sizes, _NEAR, stable_step)
+    def _sift(self, stable_step: float) -> None:
+        allowances = self._stage_anchors.drop(*_NEAR, stable_step)
         for search in self.searches:
-            search.sift(self._stage_anchors[:, 3], self.capture)
+            search.sift(allowances, self.capture)
 
     def touches(self) -> tuple[Integers, Floats, Floats]:
         """Of this rank's contacts: their pairs as in `ContactMesh.table`, their forces, and their normals."""
         found = np.concatenate([_live_touches(search)[1] for search in self.searches])
         return found["pair"].astype(int), found["force"], found["normal"]
+
+    def deepest(self) -> tuple[float, float, int, int]:
+        """Of this rank's contacts, beyond any initial overlap: the depth in sizes, the depth, its pair and its row."""
+        found = [(0.0, 0.0, 0, 0)]
+        for search in self.searches:
+            items, touches = _live_touches(search)
+            depths = (touches["depth"] - search.status["overlap"][items]) * (touches["pressure"] > 0.0)
+            shares = depths / search.secondaries["size"][items]
+            for k in np.flatnonzero((shares == shares.max(initial=0.0)) & (shares > 0.0)):
+                row = int(search.secondaries["rows"][items[k], 0])
+                found.append((float(shares[k]), float(depths[k]), abs(int(touches["pair"][k])) - 1, row))
+        return max(found)
 
     def overlaps(self) -> list[Overlap]:
         """For each pair with any: the deepest, the row of its node, and their number."""
@@ -163,10 +170,3 @@ def _live_touches(search: Search) -> tuple[Integers, np.ndarray]:
 def _keep_deepest(deepest: dict[int, Overlap], overlap: Overlap) -> None:
     earlier = deepest.get(overlap.pair, overlap._replace(count=0))
     deepest[overlap.pair] = max(earlier, overlap)._replace(count=earlier.count + overlap.count)
-
-
-def _anchor(
-    anchors: Floats, position: Floats, velocity: Floats, sizes: Floats, rule: tuple[float, float], step: float
-) -> None:
-    anchors[:, :3] = position[:, :3]
-    anchors[:, 3] = rule[0] * sizes + rule[1] * step * np.sqrt(np.einsum("nk,nk->n", velocity[:, :3], velocity[:, :3]))

@@ -17,9 +17,7 @@ from pexp.model.contact_mesh import Features
 from pexp.parallel.communicator import Communicator
 from pexp.simd.kernels import Kernel, inlined
 from pexp.simd.machine import WIDTH, aligned_zeros
-from pexp.simd.scalars import row
 from pexp.simd.state import layout
-from pexp.simd.tensors import dot
 
 _OUTLINE = 64  # the boxes by which a rank tells the others where its secondaries are
 _GAP, _EXTRUSION, _CLEARANCE = 0, 1, 2  # the first slots of every kind's measures
@@ -31,17 +29,6 @@ class Budget(NamedTuple):
     secondaries: Any
     status: Any
     slack: Floats
-
-
-@Kernel
-def has_strayed(position: Floats, velocity: Floats, rows: Integers, anchors: Floats, stable_step: float) -> bool:
-    """Whether a node, with its reach of two steps, is beyond the allowance in its anchor's fourth column."""
-    strayed = False
-    for k in range(len(rows)):
-        move, speed = row(position, rows[k]) - row(anchors, k), row(velocity, rows[k])
-        # (a + b)^2 is at most 1.2 a^2 + 6 b^2, which needs no root.
-        strayed |= 1.2 * dot(move, move) + 24.0 * stable_step * stable_step * dot(speed, speed) > anchors[k, 3] ** 2
-    return strayed
 
 
 @Kernel

@@ -38,6 +38,7 @@ _OF_ELEMENTS = {
     "FAILURE INDEX": "failure_index",
     "FORCE": "section_force",
 }
+_REDUCTIONS = ("SUM", "MIN", "MAX")
 _VARIABLES = {
     "GRID": _NODAL,
     "RIGID": _NODAL,
@@ -112,9 +113,9 @@ def _read_history(command: Entry, case: CaseControl, grids: Grids, elements: Ele
     else:
         index = grids.index if kind == "GRID" else elements.index
         history = History(result, index.ids[case.rows_of_set(command, "SID", index)], [])
-    if command.text("COMPONENT") == "SUM":
+    if command.text("COMPONENT") in _REDUCTIONS:
         command.fields.insert(command.place("COMPONENT"), "")
-    history.reduction = command.choice("REDUCTION", ("SUM", "NONE"), "NONE").lower().replace("none", "")
+    history.reduction = command.choice("REDUCTION", (*_REDUCTIONS, "NONE"), "NONE").lower().replace("none", "")
 
     names = [name.upper() for name in (NODAL_RESULTS | ELEMENT_RESULTS)[result]]
     spellings = {spelling: [k] for k, name in enumerate(names) for spelling in (name, name[::-1], str(k + 1))}

@@ -12,7 +12,7 @@ from pexp.job.checkpoints import Checkpoints, Start
 from pexp.job.interruptions import Interruptions
 from pexp.job.options import Options
 from pexp.job.preparation import claim_files, outline_of, prepared_outline, read_input, split_model, store_translation
-from pexp.job.reporter import Reporter
+from pexp.job.reporter import Reporter, is_milestone
 from pexp.model.mesh import vtk_arrays
 from pexp.model.model import Model
 from pexp.model.subdomain import Subdomain
@@ -97,8 +97,9 @@ class Job:
         if outline is None:
             self._model.append(read_input(options))
             outline = outline_of(self._model[0], options)
-        if outline.obstacle and not options.check:
-            raise DeckError(f"{options.deck}: {outline.obstacle}")
+        obstacle = outline.obstacle or outline.endless * (not options.max_increments and options.wall_limit is None)
+        if obstacle and not options.check:
+            raise DeckError(f"{options.deck}: {obstacle}")
         self._held.enter_context(claim_files(options))
         self._checkpoints.choose(outline)
         self._outline = outline
@@ -109,7 +110,7 @@ class Job:
         if not options.check:
             self._checkpoints.drop_after(start)
         model = store_translation(self._model, options) if self._model else None
-        for ending in (".summary.json", *[".srs.csv"] * (not options.check)):
+        for ending in (".summary.json", ".progress.json", *[".srs.csv"] * (not options.check)):
             options.file(ending).unlink(missing_ok=True)
         reporter.open(options.file(".out"), options.deck, self._outline.description, resumes)
         self._held.callback(reporter.log.close)
@@ -156,6 +157,8 @@ class Job:
                     if isinstance(event, Sample):
                         recorder.record(event)
                         reporter.sample(solver, event)
+                        if is_milestone(solver, event) and solver.clock.next_step:
+                            self._write_summary(solver, "running", ".progress.json")
                         continue
                     began, more = monotonic(), {"recorder": recorder.state(), "warnings": reporter.warnings}
                     self._checkpoints.write(solver, event.is_scheduled, more)
@@ -167,12 +170,17 @@ class Job:
             reporter.console.end_progress()
         return "finished"
 
+    def _write_summary(self, solver: Solver, status: str, ending: str) -> dict[str, Any]:
+        summary = summarize(solver, status, self._reporter.warnings, self._compiled_before)
+        self._communicator.on_root(lambda: write_summary(self._options.file(ending), summary))
+        return summary
+
     def _conclude(self, solver: Solver, status: str) -> dict[str, Any]:
         reporter = self._reporter
         reporter.end(solver)
-        summary = summarize(solver, status, reporter.warnings, self._compiled_before)
+        summary = self._write_summary(solver, status, ".summary.json")
+        self._communicator.on_root(lambda: self._options.file(".progress.json").unlink(missing_ok=True))
         reporter.log.write(log.table("Timings", ["phase", "seconds"], summary["seconds"].items()))
-        self._communicator.on_root(lambda: write_summary(self._options.file(".summary.json"), summary))
         if status in ("finished", "failed"):
             self._checkpoints.close(status)
         if status == "checked":

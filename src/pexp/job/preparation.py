@@ -18,6 +18,7 @@ from pexp.model.model import Model, Outline
 from pexp.model.storage import read_model, write_model
 from pexp.output.log import describe_input
 from pexp.partition.inspection import idle_freedoms
+from pexp.partition.mistakes import endless_run, missing_contact
 from pexp.partition.storage import stored_outline, write_partition
 from pexp.partition.subdomains import Partition
 
@@ -51,8 +52,20 @@ def outline_of(model: Model, options: Options) -> Outline:
         obstacle = "the model has no elements. Add some, or INCLUDE the mesh."
     elif untimed := [step.id for step in model.steps if not step.duration and not model.controls.quasi_static]:
         obstacle = f"subcase {untimed[0]} has no duration. Select a TSTEPNL, or give --duration T or --quasi-static."
-    sources, warnings = {} if options.is_translated else dict(model.sources), model.warnings + idle_freedoms(model)
-    return Outline(sources, _flags(options), marks_of(model), describe_input(model), warnings, model.restart, obstacle)
+    sources, warnings = (
+        {} if options.is_translated else dict(model.sources),
+        [*model.warnings, *idle_freedoms(model), *missing_contact(model)],
+    )
+    return Outline(
+        sources,
+        _flags(options),
+        marks_of(model),
+        describe_input(model),
+        warnings,
+        model.restart,
+        obstacle,
+        endless_run(model),
+    )
 
 
 def _flags(options: Options) -> list[str]:

@@ -15,6 +15,12 @@ _TOLERATED_MASS = 0.05
 _TOLERATED_INCREMENTS = 1e8
 
 
+def is_milestone(solver: Solver, sample: Sample) -> bool:
+    """Up to twenty frames of a subcase, and its last."""
+    schedule = solver.schedule
+    return sample.is_frame and (schedule.frame % (1 + schedule.last_frame // 20) == 0 or not solver.clock.next_step)
+
+
 class Reporter:
     """Every rank calls the methods that take the solver together; the others are the root's."""
 
@@ -65,11 +71,7 @@ class Reporter:
         time, self._error, schedule = solver.clock.time, sample.energy["error"], solver.schedule
         if sample.is_balance:
             self.log.write_balance(solver.increments, time, solver.stepping.allowed, sample.energy)
-        if (
-            sample.is_frame
-            and time > schedule.start
-            and (schedule.frame % (1 + schedule.last_frame // 20) == 0 or not solver.clock.next_step)
-        ):
+        if is_milestone(solver, sample) and time > schedule.start:
             self.log.write(log.describe_critical(critical_elements(solver.communicator, solver.body.blocks)))
         lengths = [1.0 if solver.quasi_static else step.duration for step in solver.steps]
         done = min((time - schedule.start) / (schedule.regular_end - schedule.start), 1.0) * lengths[solver.index]

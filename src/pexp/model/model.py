@@ -88,7 +88,7 @@ class Model:
 class Outline:
     """All that a job's first rank needs of a model that has been split. It holds while its `sources` and `flags` do.
 
-    `obstacle` is why the model can only be checked, if it cannot be run.
+    `obstacle` is why the model can only be checked, if it cannot be run; `endless` is why it needs a limit.
     """
 
     sources: dict[str, str]
@@ -98,3 +98,4 @@ class Outline:
     warnings: list[str]
     restart: Restart | None
     obstacle: str
+    endless: str

@@ -52,7 +52,7 @@ class History:
     """A time history of one result at some grids or elements, given by their deck ids in ascending order.
 
     The energy and the time step are always written; a request for them has no ids, and has them sampled densely.
-    `components` are indices into the result's components; `reduction` is empty, or `sum` for one total.
+    `components` are indices into the result's components; `reduction` is empty, or `sum`, `min` or `max`.
     `axes` (3, 3), if given, holds as rows the directions in which vectors and tensors are reported.
     With `of_bodies`, the one id is that of a rigid part, and the result is its body's.
     """

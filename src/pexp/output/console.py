@@ -5,7 +5,7 @@ from datetime import timedelta
 from time import monotonic
 from typing import Any, TextIO
 
-from pexp.output.log import printable
+from pexp.errors import printable
 
 _LONGEST_SILENCE = 60.0  # seconds, in a batch log
 

@@ -22,7 +22,7 @@ class Histories:
     def __init__(self, solver: Solver, path: Path, requests: list[History], length: int | None) -> None:
         self._communicator, self._interfaces = solver.communicator, solver.assembly.interfaces
         self._probes = [Probe(solver, request) for request in requests if len(request.ids)]
-        values = sum(len(request.ids) for request in requests)
+        values = sum(1 if request.reduction else len(request.ids) for request in requests)
         self._capacity = min(_BUFFERED_SAMPLES, 1 + _BUFFERED_VALUES // (1 + values))
         self._globals: list[list[float]] = []
         self._readings: list[list[Floats]] = []
@@ -49,7 +49,7 @@ class Histories:
     def record(self, time: float, figures: dict[str, float]) -> None:
         forces = self._interfaces.pair_forces().ravel().tolist() if self._interfaces else []
         self._globals.append([time, *(figures[name] for name in _GLOBALS), *forces])
-        self._readings.append([probe.read() for probe in self._probes])
+        self._readings.append([probe.reduce() if probe.request.reduction else probe.read() for probe in self._probes])
         if len(self._globals) >= self._capacity:
             self.flush()
 
@@ -57,7 +57,9 @@ class Histories:
         if not self._globals:
             return
         series = zip(self._probes, zip(*self._readings, strict=True), strict=True)
-        gathered = self._communicator.gather([(probe.places, np.array(values)) for probe, values in series])
+        gathered = self._communicator.gather(
+            [(probe.places[: 0 if probe.request.reduction else None], np.array(values)) for probe, values in series]
+        )
 
         def append() -> int:
             assert gathered is not None
@@ -72,7 +74,9 @@ class Histories:
 
 def _assemble(probe: Probe, shares: list[tuple[Integers, Floats]]) -> Floats:
     """(samples, channels), from each rank's places and its values (samples, places, components)."""
+    if probe.request.reduction:
+        return shares[0][1]
     values = np.zeros((len(shares[0][1]), len(probe.request.ids), len(probe.component_names)))
     for places, some in shares:
         values[:, places] = some
-    return values.sum(axis=1) if probe.request.reduction else values.reshape(len(values), math.prod(values.shape[1:]))
+    return values.reshape(len(values), math.prod(values.shape[1:]))

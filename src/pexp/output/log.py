@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from pexp.errors import printable
 from pexp.model.model import Model
 from pexp.solver.energy import TERMS
 from pexp.solver.mass_scaling import Gain
@@ -23,11 +24,6 @@ def _row(cells: Iterable[Any]) -> str:
 
 def table(title: str, header: Sequence[str], rows: Iterable[Iterable[Any]]) -> str:
     return "\n".join([f"\n{title}", _row(header), *map(_row, rows)])
-
-
-def printable(text: str) -> str:
-    """Text from a deck must not move the cursor of whoever reads it."""
-    return "".join(letter if letter.isprintable() or letter == "\n" else repr(letter)[1:-1] for letter in text)
 
 
 def describe_input(model: Model) -> str:

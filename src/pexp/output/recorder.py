@@ -63,6 +63,8 @@ class Recorder:
         if solver.communicator.is_root and sample.is_balance:
             for name, value in ({"time": solver.clock.time} | figures).items():
                 self._table[name].append(value)
+        if solver.assembly.interfaces and sample.is_balance:
+            solver.assembly.interfaces.note_penetration(solver.clock.time)
         self._histories.record(solver.clock.time, figures)
         if sample.is_frame:
             self._histories.flush()

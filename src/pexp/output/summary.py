@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from pexp.files import replacing
+from pexp.output.parts import describe_parts
 from pexp.simd.kernels import compilation
 from pexp.solver.solver import Solver
 from pexp.solver.watchers import Settling
@@ -39,10 +40,12 @@ def summarize(solver: Solver, status: str, warnings: list[str], compiled_before:
     seconds["setup"] = max(seconds["setup"] - compiling, 0.0)
     own = *memory_bytes(), seconds["wait"], _share_of(solver, seconds)
     peaks, resident, waits, shares = zip(*communicator.gather(own) or [own], strict=True)
+    interfaces = solver.assembly.interfaces
     gains = solver.stepping.scaling.gains() if solver.stepping.scaling else []
     return {
         "format_version": FORMAT_VERSION,
         "status": status,
+        "title": solver.title,
         "ranks": communicator.size,
         "grids": body.grid_count,
         "elements": body.element_count,
@@ -58,6 +61,9 @@ def summarize(solver: Solver, status: str, warnings: list[str], compiled_before:
         ],
         "center_of_mass": body.survey.center_of_mass,
         "initial_time_step": solver.initial_step if math.isfinite(solver.initial_step) else None,
+        "parts": describe_parts(solver),
+        "deepest_penetration": interfaces.deepest if interfaces else None,
+        "failure": solver.failure,
         "warnings": warnings,
         "peak_memory_bytes": list(peaks),
         "loop_memory_bytes": list(resident),

@@ -14,12 +14,14 @@ def sums_by_key(communicator: Communicator, keys: Integers, terms: Floats, count
     Each is split over two grids, where sums are exact.
     """
     negated = np.zeros((count, terms.shape[1]))
-    np.minimum.at(negated, keys, -abs(terms))
+    for column, values in zip(negated.T, terms.T, strict=True):
+        np.minimum.at(column, keys, -abs(values))
     communicator.minimize(negated)
     first = np.ldexp(3 * _HEADROOM, np.frexp(negated)[1])[keys]
     second = first * (4 * _HEADROOM * 2.0**-53)
     coarse, sums = (terms + first) - first, np.zeros((2, *negated.shape))
-    np.add.at(sums[0], keys, coarse)
-    np.add.at(sums[1], keys, ((terms - coarse) + second) - second)
+    for grid, parts in zip(sums, (coarse, ((terms - coarse) + second) - second), strict=True):
+        for column, values in zip(grid.T, parts.T, strict=True):
+            column += np.bincount(keys, values, count)
     communicator.add(sums)
     return sums[0] + sums[1]

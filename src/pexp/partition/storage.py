@@ -21,6 +21,7 @@ def write_partition(path: Path, partition: Partition, outline: Outline, mesh: Me
         file.attrs.update(format_version=FORMAT_VERSION, ranks=len(partition.halos))
         write_tree(file.create_group("outline"), outline)
         write_tree(file.create_group("warnings"), partition.warnings)
+        file["element_ranks"] = partition.element_ranks
         file.create_group("mesh").update(vtk_arrays(mesh))
         for rank in range(len(partition.halos)):
             write_tree(file.create_group(str(rank)), partition.subdomain(rank))

@@ -17,6 +17,7 @@ from pexp.model.rows import ItemRows, NodeRows
 from pexp.model.subdomain import Neighbour, Subdomain
 from pexp.partition.clusters import holdings, with_clusters
 from pexp.partition.contact_mesh import build_contact_mesh
+from pexp.partition.impact import impact_direction
 from pexp.partition.kinks import with_kinks
 
 _RIGID_COST = 0.4  # of the nodes that a rigid element brings, as in `Entry.cost`
@@ -54,7 +55,9 @@ class Partition:
             np.where(np.isin(cells.parts, rigid), _RIGID_COST, _by_part(model, cells, lambda entry: entry.cost))
             for cells in mesh.cells
         ]
-        assigned = partitioner.split([cells.nodes for cells in mesh.cells], costs, node_count, ranks)
+        direction = impact_direction(model) if self._contact and self._contact.table.any() else None
+        grain = None if direction is None else (mesh.coordinates, direction)
+        assigned = partitioner.split([cells.nodes for cells in mesh.cells], costs, node_count, ranks, grain)
         rank_of_node = np.zeros(node_count, np.int32)
         for cells, rank_of_cell in zip(mesh.cells, assigned, strict=True):
             rank_of_node[cells.nodes] = rank_of_cell[:, None]
@@ -82,6 +85,9 @@ class Partition:
             for rows, rank in zip(items, assigned, strict=True)
         }
         self._element_ids = mesh.element_ids()
+        self.element_ranks = np.zeros(len(self._element_ids) * (ranks > 1), np.int32)
+        for cells, own in zip(mesh.cells, assigned, strict=False) if ranks > 1 else ():
+            self.element_ranks[np.searchsorted(self._element_ids, cells.ids)] = own
         self._parts_by_shape = [np.unique(cells.parts).tolist() for cells in mesh.cells]
         self._local = np.full(node_count, -1, np.int32)
 

@@ -1,18 +1,15 @@
 """The results of a run, from Python."""
 
 import functools
-import operator
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from pexp.arrays import Floats, Integers
-from pexp.files import open_hdf5
-from pexp.model.requests import REQUESTS
-from pexp.post.histories import read_histories
+from pexp.post.store import Store
 
-FORMAT_VERSION = 1
 _SURFACES = {"middle": "", "top": "_top", "bottom": "_bottom"}
 
 
@@ -24,38 +21,33 @@ class Results:
     """
 
     def __init__(self, path: str | PathLike[str]) -> None:
-        self._path = Path(path).absolute()
-        with open_hdf5(self._path) as file:
-            if "pexp" not in file or file["pexp"].attrs["format_version"] > FORMAT_VERSION:
-                raise ValueError(f"{path} was not written by pexp, or by a later pexp than this one.")
-            self._folder = self._path.with_name(file["pexp"].attrs["frames"])
-            self.times: Floats = file["VTKHDF/Steps/Values"][()]
-            self.energy: dict[str, Floats] = {name: column[()] for name, column in file["pexp/energy"].items()}
-            self._fields = {group: list(file["VTKHDF"][group]) for group in ("PointData", "CellData")}
+        self._store = store = Store(Path(path))
+        self.times: Floats = store.times
+        self.energy: dict[str, Floats] = store.energy
 
     @functools.cached_property
     def grid_ids(self) -> Integers:
         """Ascending: the row order of nodal results."""
-        return self._read("mesh.h5", "PointData/grid_id")
+        return self._store.constant("PointData/grid_id")
 
     @functools.cached_property
     def element_ids(self) -> Integers:
         """Ascending: the row order of element results."""
-        return self._read("mesh.h5", "CellData/element_id")
+        return self._store.constant("CellData/element_id")
 
     @functools.cached_property
     def coordinates(self) -> Floats:
         """(grids, 3): undeformed, in the basic system."""
-        return self._read("mesh.h5", "Points")
+        return self._store.constant("Points")
 
     @functools.cached_property
     def histories(self) -> dict[str, Floats]:
         """The time histories by name, such as `grid 7 displacement z`, as arrays over `histories["time"]`."""
-        return read_histories(self._path.with_name(self._folder.name.removesuffix(".frames") + ".his.xml"))
+        return self._store.histories()
 
     def nodal(self, name: str, frame: int = -1) -> Floats:
         """(grids, 3), in the basic system."""
-        return self._field("PointData", name, frame)
+        return self._store.field("PointData", name, frame)
 
     def element(self, name: str, frame: int = -1, *, surface: str = "middle", ply: int | None = None) -> Floats:
         """(elements,), or (elements, components). Tensors are in the basic system: xx yy zz xy yz zx.
@@ -66,19 +58,24 @@ class Results:
         if surface not in _SURFACES:
             raise ValueError(f"The surface is {surface!r}. Choose from {', '.join(_SURFACES)}.")
         if ply is not None:
-            return self._field("CellData", f"{name}_ply{ply}", frame)
+            return self._store.field("CellData", f"{name}_ply{ply}", frame)
         on_surface = name + _SURFACES[surface]
-        return self._field("CellData", on_surface if on_surface in self._fields["CellData"] else name, frame)
+        return self._store.field(
+            "CellData", on_surface if on_surface in self._store.fields["CellData"] else name, frame
+        )
 
-    def _field(self, group: str, name: str, frame: int) -> Floats:
-        if not -len(self.times) <= operator.index(frame) < len(self.times):
-            raise IndexError(f"There is no frame {frame}: the results have {len(self.times)}.")
-        if name not in self._fields[group]:
-            commands = [command for command, results in REQUESTS.items() if name.partition("_ply")[0] in results]
-            remedy = f" Add {commands[0]} to the case control, if the model has such a result." if commands else ""
-            raise KeyError(f"No {name!r} was written, only {', '.join(self._fields[group])}.{remedy}")
-        return self._read("mesh.h5" if name.endswith("_id") else f"{frame % len(self.times):06}.h5", f"{group}/{name}")
-
-    def _read(self, file_name: str, dataset: str) -> np.ndarray:
-        with open_hdf5(self._folder / file_name) as file:
-            return np.asarray(file[dataset])
+    def to_pyvista(self, frame: int = -1, *, deformed: bool = True) -> Any:
+        """One frame as a `pyvista.UnstructuredGrid`, with all its results and without its deleted elements."""
+        try:
+            import pyvista
+        except ImportError:
+            raise ImportError("This needs pyvista. Install it, or pexp's extra 'pyvista'.") from None
+        store = self._store
+        offsets, points = store.constant("Offsets"), self.coordinates + deformed * self.nodal("displacement", frame)
+        cells = np.insert(store.constant("Connectivity").astype(np.int64), offsets[:-1], np.diff(offsets))
+        grid = pyvista.UnstructuredGrid(cells, store.constant("Types"), points)
+        for group, data in {"PointData": grid.point_data, "CellData": grid.cell_data}.items():
+            for name in store.fields[group]:
+                data[name] = store.field(group, name, frame)
+        deleted = np.flatnonzero(self.element("deleted", frame))
+        return grid.remove_cells(deleted) if len(deleted) else grid

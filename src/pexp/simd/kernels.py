@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+import numpy as np
 from llvmlite import binding
 from numba import njit, typeof, types
 from numba.core import serialize
@@ -48,16 +49,20 @@ class Kernel:
         self._function = function
         self._parameters = len(inspect.signature(function).parameters)
         self._versions: dict[tuple[Any, ...], CompileResult] = {}
+        self._bound: dict[Any, Callable[..., Any]] = {}
         self.__doc__ = function.__doc__
 
     def bind(self, *arguments: Any) -> Callable[..., Any]:
         """Fix the leading arguments; the others must be floats. Calls then skip numba's type dispatch."""
-        signature = tuple(map(typeof, arguments)) + (types.float64,) * (self._parameters - len(arguments))
-        if signature not in self._versions:
-            start = time.perf_counter()
-            self._versions[signature] = self._obtain(signature)
-            compilation.seconds += time.perf_counter() - start
-        return functools.partial(self._versions[signature].entry_point, *arguments)
+        key = _kind_of(arguments)
+        if key not in self._bound:
+            signature = tuple(map(typeof, arguments)) + (types.float64,) * (self._parameters - len(arguments))
+            if signature not in self._versions:
+                start = time.perf_counter()
+                self._versions[signature] = self._obtain(signature)
+                compilation.seconds += time.perf_counter() - start
+            self._bound[key] = self._versions[signature].entry_point
+        return functools.partial(self._bound[key], *arguments)
 
     def __call__(self, *arguments: Any) -> Any:
         return self.bind(*arguments)()
@@ -81,6 +86,15 @@ class Kernel:
                     return result
         with global_compiler_lock:
             return CompileResult._rebuild(cpu_target.target_context, *pickle.loads(stored))
+
+
+def _kind_of(value: Any) -> Any:
+    """All that numba's `typeof` depends on, in a tenth of its time."""
+    if isinstance(value, tuple):
+        return type(value), *map(_kind_of, value)
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.ndim, value.flags.num
+    return type(value)
 
 
 @functools.cache

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Interfaces:
     `step_factor` is the share of the elements' stable step that general contact leaves.
     """
 
-    SAVED = ("exposed",)
+    SAVED = ("exposed", "deepest")
 
     def __init__(self, mesh: ContactMesh, body: Body, rigid: RigidBodies | None, energy: EnergyBalance) -> None:
         self.mesh, self._body, self._rigid, self.exposed = mesh, body, rigid, 0
@@ -39,6 +40,7 @@ class Interfaces:
             np.zeros((count, 4)), np.zeros(count), np.ones(count), bodies, mobility, 0 * mobility, 0 * mobility
         )
         self.general, self.step_factor = None, math.inf
+        self.deepest: dict[str, Any] | None = None
         if mesh.table.any():
             self.general = GeneralContact(mesh, body.nodes, body.halo, body.node_rows, body.owned, self.ledger)
             self.step_factor = step_factor(float(mesh.pairs.stiffness[~mesh.pairs.welded].max()))
@@ -100,6 +102,14 @@ class Interfaces:
     def take_back_crowding(self, rigid: RigidBodies) -> None:
         crowding = self.ledger.body_crowding
         np.maximum(np.maximum(rigid.sums[:, -1], RELAXATION * (1.0 + crowding)) - 1.0, 0.0, out=crowding)
+
+    def note_penetration(self, time: float) -> None:
+        """Keep the deepest so far, as a share of the element's size."""
+        body, own = self._body, self.general.deepest() if self.general else None
+        if own and body.communicator.largest(own[0]) > (self.deepest["share"] if self.deepest else 0.0):
+            share, depth, pair, row = max(body.communicator.allgather(own))
+            grid = int(body.communicator.largest(body.grid_ids[body.node_rows == row].max(initial=0)))
+            self.deepest = {"share": share, "depth": depth, "pair": self.mesh.name_of(pair), "grid": grid, "time": time}
 
     def nodal_forces(self) -> Floats:
         """(nodes, 3): complete at the nodes that this rank owns. A weld's force is shared out by its weights."""

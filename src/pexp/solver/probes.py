@@ -4,6 +4,7 @@ import numpy as np
 
 from pexp.arrays import COLUMNS, ROWS, Floats, Integers
 from pexp.model.requests import ELEMENT_RESULTS, NODAL_RESULTS, TENSOR, History
+from pexp.parallel.sums import sums_by_key
 from pexp.solver.readings import ElementReader, NodalReader
 from pexp.solver.solver import Solver
 
@@ -15,6 +16,7 @@ class Probe:
 
     def __init__(self, solver: Solver, request: History) -> None:
         self.request, body, nodal = request, solver.body, NodalReader(solver)
+        self._communicator = solver.communicator
         if request.of_bodies:
             self.kind, self._names = "rigid", NODAL_RESULTS[request.result]
             ids = request.ids[: int(solver.communicator.is_root)]
@@ -42,3 +44,13 @@ class Probe:
                 half = (axes[:, None] * values[:, None, _SQUARE]).sum(axis=3)
                 values = (half[:, :, None] * axes).sum(axis=3)[:, ROWS, COLUMNS]
         return values[:, self._components]
+
+    def reduce(self) -> Floats:
+        """(components,): the request's reduction over all ranks, which call this together."""
+        values = self.read()
+        if self.request.reduction == "sum":
+            return sums_by_key(self._communicator, 0 * self.places, values, 1)[0]
+        sign = 1.0 if self.request.reduction == "min" else -1.0
+        least = (sign * values).min(axis=0, initial=np.inf)
+        self._communicator.minimize(least)
+        return sign * least + 0.0

@@ -58,7 +58,8 @@ class Solver:
     def __init__(self, subdomain: Subdomain, communicator: Communicator, stopwatch: Stopwatch) -> None:
         model = subdomain.model
         self.communicator, self.stopwatch, self.controls = communicator, stopwatch, model.controls
-        self.steps, self._curves, self.scaled_parts = model.steps, model.amplitudes, model.scaled_parts
+        self.steps, self._curves = model.steps, model.amplitudes
+        self.title, self.scaled_parts = model.title, model.scaled_parts
         self._sample_interval = (model.controls.sample_interval or math.inf) if model.histories else None
         self.assembly = Assembly(subdomain, communicator, stopwatch)
         self.body, self.energy = self.assembly.body, self.assembly.energy

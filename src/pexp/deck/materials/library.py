@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from pexp.deck.definitions import Definitions, refuse_entry, unsupported_entries
 from pexp.deck.materials import linear, plastic, relaxation, rubber, strengths
+from pexp.deck.materials.units import check_units
 from pexp.deck.parameters import Parameters
 from pexp.deck.tables import Tables
 from pexp.deck.text.bulk import Bulk
@@ -49,6 +50,7 @@ class Materials(Definitions[Material]):
         _READERS[entry.name](entry, material, self._tables)
         density = entry.positive("RHO", None) or entry.fail("RHO", "an explicit solution needs the density. Give it.")
         material.density = density * self._parameters["WTMASS"]
+        check_units(entry, material)
         if "TREF" in entry.layout and entry.text("TREF"):
             material.constants["reference_temperature"] = entry.real("TREF")
         if "GE" in entry.layout and not self._parameters["W4"]:

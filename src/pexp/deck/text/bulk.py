@@ -10,6 +10,7 @@ from pexp.deck.text.entry import REQUIRED, Entry, Field
 from pexp.deck.text.findings import Findings
 from pexp.deck.text.lines import WIDEST_FIELD, Lines
 from pexp.deck.text.numbers import to_integers, to_reals
+from pexp.deck.text.replication import with_replicas
 from pexp.deck.text.source import Source
 
 _SURPLUS = "'{}' stands past the entry's last field. Check the columns, and that the next entry starts in column 1."
@@ -20,7 +21,7 @@ class Bulk:
 
     def __init__(self, source: Source, layouts: Mapping[str, str], findings: Findings) -> None:
         self.findings, self._source, self._layouts = findings, source, layouts
-        self.lines = Lines(source.bulk)
+        self.lines = with_replicas(Lines(source.bulk), lambda line: source.place(source.first_bulk_line + int(line)))
         source.bulk = b""
         heads = np.strings.rstrip(self.lines.heads[self.lines.first_line[:-1]], b"* ")
         runs = np.flatnonzero(np.append(True, heads[1:] != heads[:-1])[: len(heads)])

@@ -38,6 +38,12 @@ class Lines:
     def _positions(self, letter: bytes) -> Integers:
         return np.flatnonzero(self._bytes == ord(letter)) if letter in self.text else np.zeros(0, np.int64)
 
+    def entries_with(self, letter: bytes) -> Integers:
+        """Those that have it outside their comments."""
+        places = self._positions(letter)
+        lines = np.flatnonzero(np.searchsorted(places, self.end) > np.searchsorted(places, self.start))
+        return np.unique(np.searchsorted(self.first_line, lines, "right") - 1)
+
     def letters(self, start: Integers, end: Integers) -> np.ndarray:
         """Pieces of the text as the rows of an array, filled with blanks."""
         width = int(np.clip((end - start).max(initial=1), 1, WIDEST_FIELD))

@@ -10,7 +10,7 @@ from pathlib import Path
 from pexp.deck.text.findings import Findings, shown
 from pexp.errors import DeckError
 
-_DEEPEST_INCLUDE, _MOST_INCLUDES = 32, 100_000
+_DEEPEST_INCLUDE, _MOST_INCLUDES, _LONGEST_LINE = 32, 10_000, 1_000_000
 _INCLUDED_NAME = re.compile(rb"""INCLUDE[ ,=]*(?:'([^']{1,4096})'|"([^"]{1,4096})"|([^'"\n$][^\n$]*))[^\n]*""", re.I)
 _ENCODINGS = ((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
 
@@ -112,6 +112,13 @@ def _read(path: Path, digests: dict[str, str]) -> bytes:
     text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\0\x1a")
     for old, new in ((b"\r\n", b"\n"), (b"\r", b"\n"), (b"\xc2\xa0", b" "), (b"\f", b"")):
         text = text.replace(old, new) if old[:1] in text else text
+    for start in range(0, len(text) - _LONGEST_LINE, _LONGEST_LINE // 2):
+        first = text.rfind(b"\n", 0, start + _LONGEST_LINE // 2) + 1
+        if len(text) > first + _LONGEST_LINE and text.find(b"\n", first, first + _LONGEST_LINE + 1) < 0:
+            line = text.count(b"\n", 0, first) + 1
+            raise DeckError(
+                f"{path}, line {line}: it is longer than {_LONGEST_LINE} characters. Continue it on others."
+            )
     return (text.expandtabs(8) if b"\t" in text else text) + b"\n"
 
 

@@ -1,0 +1,85 @@
+"""The commands that read results: report and export."""
+
+import argparse
+import sys
+from pathlib import Path
+
+from pexp.cli.arguments import POST_TOOLS, Parser
+from pexp.errors import DeckError, printable
+from pexp.files import beside
+from pexp.post import export
+from pexp.post.report import write_report
+from pexp.post.store import Store
+
+_TIME_UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
+_DECKS = (".nas", ".bdf", ".dat", ".fem")
+_OWN_FILES = (".vtkhdf", ".inp.xml", ".tsm.xml", ".tsm.h5", ".his.xml", ".rst.xml", ".summary.json", ".srs.csv", ".out")
+
+
+def _parse(tool: str, arguments: list[str]) -> argparse.Namespace:
+    parser = Parser(prog=f"pexp {tool}", description=POST_TOOLS[tool], allow_abbrev=False)
+    add = parser.add_argument
+    add("results", type=Path, metavar="RESULTS", help="a run's .vtkhdf file, or the deck that it lies beside")
+    if tool == "report":
+        add("-o", dest="target", type=Path, metavar="FILE", help="by default the run's name, with .report.html")
+    else:
+        add("target", type=Path, metavar="FILE", help="its ending chooses: .csv, .vtkhdf, or .nas or .bdf")
+        add("--cfc", type=int, choices=export.FILTER_CLASSES, help="filter the histories by this class of SAE J211")
+        add("--time-unit", choices=_TIME_UNITS, default="s", help="the model's, for the filter (default: s)")
+        add("--frame", type=int, metavar="N", help="of the deformed mesh (default: the last)")
+    return parser.parse_args(arguments)
+
+
+def _open(named: Path) -> Store:
+    path = (
+        named
+        if named.suffix == ".vtkhdf"
+        else named.with_name(named.name.removesuffix(".inp.xml") if named.name.endswith(".inp.xml") else named.stem)
+    )
+    path = path if path.suffix == ".vtkhdf" else beside(path, ".vtkhdf")
+    if not path.is_file():
+        raise DeckError(f"{path}: there are no such results. Name the .vtkhdf file of a run that has written a frame.")
+    try:
+        return Store(path)
+    except (OSError, ValueError, KeyError) as error:
+        raise DeckError(f"{path}: it cannot be read ({error}). Name the .vtkhdf file of a run.") from None
+
+
+def _export(store: Store, target: Path, options: argparse.Namespace) -> list[str]:
+    ending, frame = target.suffix.lower(), -1 if options.frame is None else options.frame
+    if (options.cfc and ending != ".csv") or (options.frame is not None and ending not in _DECKS):
+        raise DeckError("--cfc is for a .csv file, and --frame for a deck. Leave it out.")
+    if ending == ".csv":
+        export.write_histories(store, target, options.cfc, _TIME_UNITS[options.time_unit])
+    elif ending == ".vtkhdf":
+        export.write_whole(store, target)
+    elif ending not in _DECKS:
+        raise DeckError(f"{target}: the ending says what to export. Give .csv, .vtkhdf, .nas or .bdf.")
+    elif target.exists() and not target.read_bytes().startswith(b"$ The mesh at time"):
+        raise DeckError(f"{target}: there is already such a deck. Choose another name.")
+    elif not -len(store.times) <= frame < len(store.times):
+        raise DeckError(f"There is no frame {frame}. Choose from 0 to {len(store.times) - 1}.")
+    elif left := export.write_mesh(store, target, frame):
+        return [f"Warning: {left} beams and springs are left out. Copy their entries from the deck."]
+    return []
+
+
+def run_post_tool(tool: str, arguments: list[str]) -> int:
+    options = _parse(tool, arguments)
+    store = _open(options.results)
+    target = options.target or beside(store.stem, ".report.html")
+    kept = [options.results, store.path, *(beside(store.stem, ending) for ending in _OWN_FILES)]
+    if target.resolve() in [path.resolve() for path in kept] or target.is_dir() or not target.parent.is_dir():
+        raise DeckError(f"{target}: that is a file of the run itself, a folder, or in no folder. Choose another name.")
+    try:
+        if tool == "report":
+            lines = [
+                f"{each.title} ({each.level}): {each.finding} {each.remedy}".strip()
+                for each in write_report(store, target)
+            ]
+        else:
+            lines = _export(store, target, options)
+    except FileNotFoundError as error:
+        raise DeckError(f"{store.path}: a file of the run is missing ({error}). Keep its files together.") from None
+    print(printable("\n".join([*lines, f"Wrote {target}"])), file=sys.stdout)
+    return 0

@@ -1,0 +1,91 @@
+"""Plain judgements of a run's health, each with the part at fault and a remedy."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from pexp.arrays import Floats
+
+GOOD, DOUBTFUL, BAD = "good", "doubtful", "bad"
+Summary = dict[str, Any]
+
+
+class Verdict(NamedTuple):
+    title: str
+    level: str
+    finding: str
+    remedy: str
+
+
+def _judge(title: str, share: float, limits: tuple[float, float], finding: str, remedy: str) -> Verdict:
+    level = GOOD if share <= limits[0] else DOUBTFUL if share <= limits[1] else BAD
+    return Verdict(title, level, finding, "" if level == GOOD else remedy)
+
+
+def _worst(summary: Summary, key: Callable[[dict[str, Any]], float]) -> str:
+    parts = [part for part in summary.get("parts", ()) if part["step"]]
+    return f"part {max(parts, key=key)['id']}" if parts else "the model"
+
+
+def _energy_error(summary: Summary, energy: dict[str, Floats]) -> Verdict:
+    """The first two samples are left out: a sudden load has then excited little but the highest modes."""
+    errors = abs(energy["error"][min(2, len(energy["error"]) - 1) :])
+    finding = f"The balance is off by {errors[-1]:.2%} now, and by {errors.max():.2%} at most."
+    remedy = (
+        f"Look first at {_worst(summary, lambda part: -part['step'])}, which sets the step. Refine its mesh where it "
+    )
+    return _judge(
+        "Energy error", errors.max(), (0.02, 0.1), finding, remedy + "is struck, ramp the loads, or lower DTFAC."
+    )
+
+
+def _hourglass(summary: Summary, energy: dict[str, Floats]) -> Verdict:
+    """A part counts if it holds a hundredth of the energy."""
+    held = (energy["internal"] + energy["hourglass"]).max() or 1.0
+    share = energy["hourglass"].max() / held
+    finding = f"Hourglass control holds {share:.1%} of the energy of deformation."
+
+    def share_of(part: dict[str, Any]) -> float:
+        return float(part["hourglass_energy"] / max(part["internal_energy"] + part["hourglass_energy"], 0.01 * held))
+
+    own, part = max(map(share_of, summary.get("parts", ())), default=0.0), _worst(summary, share_of)
+    finding += f" In {part} it holds {own:.0%}." * bool(own > 0.05)
+    remedy = f"Give {part} the PHYSICAL formulation or a finer mesh, and spread its point loads and supports."
+    return _judge("Hourglass energy", max(share, own / 2), (0.05, 0.1), finding, remedy)
+
+
+def _added_mass(summary: Summary, energy: dict[str, Floats]) -> Verdict:
+    gains = summary.get("added_mass_by_part", {})
+    share = max(summary.get("added_mass", 0.0), energy["added_mass"][-1]) / (summary.get("mass") or float("inf"))
+    part = (
+        _worst(summary, lambda part: gains.get(str(part["id"]), 0.0)) if any(gains.values()) else "the springs' grids"
+    )
+    finding = f"Scaling has added {share:.1%} to the mass, most of it to {part}." if share else "No mass was added."
+    if summary.get("quasi_static"):
+        return Verdict("Added mass", GOOD, finding + " In a quasi-static run that does no harm.", "")
+    remedy = f"Enlarge the smallest elements of {part}, which the log lists, or ask for a shorter step."
+    return _judge("Added mass", share, (0.02, 0.1), finding, remedy)
+
+
+def _penetration(deepest: dict[str, Any]) -> Verdict:
+    finding = f"The deepest contact was {deepest['depth']:.3g}, or {deepest['share']:.1%} of its element, in the pair "
+    finding += f"{deepest['pair']}: at grid {deepest['grid']}, and time {deepest['time']:.4g}."
+    remedy = f"Raise SFACT for {deepest['pair']}, or refine the coarser of its two meshes."
+    return _judge("Penetration", deepest["share"], (0.1, 0.5), finding, remedy)
+
+
+def _kinetic_share(summary: Summary) -> Verdict:
+    worst = max(summary["quasi_static"], key=lambda each: (not each["settled"], each["peak_kinetic_ratio"]))
+    finding = (
+        f"The kinetic energy reached {worst['peak_kinetic_ratio']:.2%} of the internal, in subcase {worst['subcase']}"
+    )
+    part = _worst(summary, lambda part: part["mass_times_squared_displacement"])
+    remedy = f"Most of the motion is that of {part}. Check its supports; if it snaps or buckles, prescribe its motion."
+    share, ending = (worst["peak_kinetic_ratio"], ".") if worst["settled"] else (1.0, ", which did not settle.")
+    return _judge("Kinetic share", share, (0.02, 0.1), finding + ending, remedy)
+
+
+def verdicts_on(summary: Summary, energy: dict[str, Floats]) -> list[Verdict]:
+    found = [Verdict("The solution failed", BAD, summary["failure"], "")] if summary.get("failure") else []
+    found += [_energy_error(summary, energy), _hourglass(summary, energy), _added_mass(summary, energy)]
+    found += [_penetration(summary["deepest_penetration"])] if summary.get("deepest_penetration") else []
+    return found + ([_kinetic_share(summary)] if summary.get("quasi_static") else [])
