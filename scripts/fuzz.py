@@ -28,9 +28,8 @@ def mutate(data: bytes, longest: int, seed: int) -> bytes:
         return atheris.Mutate(data, longest)
     if chance.random() < 0.25:
         lines = data.split(b"\n")
-        lines[(place := chance.randrange(len(lines))) : place + 1] = chance.choice(
-            [[], [chance.choice(lines), lines[place]]]
-        )
+        place = chance.randrange(len(lines))
+        lines[place : place + 1] = chance.choice([[], [chance.choice(lines), lines[place]]])
         return b"\n".join(lines)[:longest]
     field, word = chance.choice(fields), chance.choice([*WORDS, *(chance.choice(fields)[0] for _ in range(10))])
     return (data[: field.start()] + word + data[field.end() :])[:longest]

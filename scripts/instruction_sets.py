@@ -84,9 +84,7 @@ def main() -> None:
     from pexp.simd.machine import FEATURES
 
     own = displacements(dict(os.environ))
-    print(
-        "| Set | Width | Brick: vector and scalar instructions | Shell | Largest change in the answers |\n|---|---|---|---|---|"
-    )
+    print("| Set | Width | Brick: vector and scalar instructions | Shell | Change |\n|---|---|---|---|---|")
     for name, (_, processor, width, *_) in SETS.items():
         environment = os.environ | {"PEXP_WIDTH": str(width)}
         with tempfile.TemporaryDirectory() as cache:

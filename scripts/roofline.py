@@ -105,7 +105,7 @@ def main() -> None:
     bandwidth = 2 * rows.nbytes / least(_stream.bind(rows))
     print(f"The core does {peak / 1e9:.1f} GFLOP/s, and moves {bandwidth / 1e9:.1f} GB/s.\n")
     print(
-        "| Kernel | ns | Operations | Arithmetic, of all instructions | Of the peak | Bytes | Of the bandwidth |\n"
+        "| Kernel | ns | Operations | Share of instructions | Of the peak | Bytes | Of the bandwidth |\n"
         + "|---" * 7
         + "|"
     )
@@ -118,7 +118,8 @@ def main() -> None:
             + block.packs.nodes.nbytes
             + 32 * (1 + 3 * len(body.integrators)) * len(body.owned)
         ) / len(block)
-        shares = f"{arithmetic / every:.0%} | {operations / seconds / peak:.0%} | {moved:.0f} | {moved / seconds / bandwidth:.0%}"
+        shares = f"{arithmetic / every:.0%} | {operations / seconds / peak:.0%}"
+        shares += f" | {moved:.0f} | {moved / seconds / bandwidth:.0%}"
         print(f"| {name} | {1e9 * seconds:.0f} | {operations:.0f} | {shares} |", flush=True)
 
 

@@ -127,7 +127,8 @@ def report(options: argparse.Namespace) -> None:
         shares = [projected_efficiency(last, first, count, options.latency, options.bandwidth) for count in ranks]
         figure.add_scatter(x=ranks, y=shares, name="projected, not measured", line_dash="dash")
         lines.append(
-            f"\nProjected, not measured, at {last['elements'] // last['ranks']} elements a rank, {options.latency:g} s and {options.bandwidth:g} B/s:"
+            f"\nProjected, not measured, at {last['elements'] // last['ranks']} elements a rank, "
+            f"{options.latency:g} s and {options.bandwidth:g} B/s:"
         )
         lines.append(", ".join(f"{share:.0%} on {count}" for count, share in zip(ranks, shares, strict=True)))
     figure.update_layout(

@@ -53,7 +53,7 @@ deck="$here/../../examples/tube.nas"
 pexp compile "$deck"
 sbatch --ntasks=2 "$here/job.sh" "$deck" -o "one job"
 PEXP_MARGIN=55 sbatch --ntasks=2 --time=1 "$here/requeue.sh" "$deck" -o requeued
-"$here/scaling.sh" "$deck" scaling 1 2
+python "$here/../scaling.py" run scaling 1 2 --deck "$deck" --slurm
 drain
 
 grep --no-filename -e Stopped -e Finished -e Error slurm-*.out
@@ -61,5 +61,5 @@ grep --quiet "Stopped by --wall-limit" slurm-2.out
 for folder in requeued scaling/1 scaling/2; do
     cmp "one job/tube.his.xml" "$folder/tube.his.xml"
 done
-python "$here/scaling_table.py" scaling
+python "$here/../scaling.py" report scaling
 echo "All four jobs gave the same histories."

@@ -66,7 +66,11 @@ def test_the_seeds_of_fuzzing_are_sound(seed):
     assert len(read_deck(seed).parts) > 1
 
 
-FOUND = []
+FOUND = [
+    ("frame", "PBEAM,2,1,0.1,0.01", "PBEAM,2,1,0.1,1.E99"),
+    ("frame", "+,0.2,0.1,0.01", "+,1.E99,0.1,0.01"),
+    ("frame", "CGAP,7,7", "CGAP,1,7"),
+]
 
 
 @pytest.mark.parametrize(("seed", "old", "new"), FOUND)

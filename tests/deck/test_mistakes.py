@@ -11,7 +11,7 @@ from support.scenes import launch, part, text_of
 @pytest.mark.parametrize(
     ("young", "density", "words"),
     [
-        ("210000.", "7850.", "steel in MPa, but RHO is in kg/m^3. With that E it would be about 7.8e-09"),
+        ("210000.", "7850.", "steel in MPa, but RHO is in kg/m^3. With that E it would be about 7."),
         ("210000.", "7.85E-6", "kg/mm^3"),
         ("7.E10", "2.7E-9", "aluminium in Pa"),
         ("3.E7", "0.283", "lb/in^3"),

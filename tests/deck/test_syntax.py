@@ -2,6 +2,7 @@
 
 import dataclasses
 
+import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
@@ -171,7 +172,8 @@ def test_a_fault_in_a_replica_names_the_line_that_made_it(tmp_path):
 
 
 @pytest.mark.parametrize("options", [{"size": 8}, {"size": 16}, {"size": 16, "is_double": True}], ids=str)
-def test_a_deck_that_pynastran_has_written_again(options, clean, tmp_path):
+def test_a_deck_that_pynastran_has_written_again(options, clean, tmp_path, monkeypatch):
+    monkeypatch.setattr("numpy.in1d", np.isin, raising=False)  # it was written for numpy 1
     deck = pytest.importorskip("pyNastran.bdf.bdf", reason="pyNastran is not installed").BDF(debug=None)
     deck.read_bdf(str(write(tmp_path, CLEAN.replace("SOL NLTRAN", "SOL 129\nCEND"))))
     deck.write_bdf(str(tmp_path / "again.bdf"), enddata=True, **options)

@@ -12,7 +12,7 @@ _TYPES = [kind + axis + frame for kind in "FM" for frame in ("", "E") for axis i
 
 def read_beam_load(entry: Entry, grids: Grids, elements: Elements) -> tuple[Integers, Floats, Floats]:
     """The two nodes (2, 1), their forces and their moments. A beam with pins takes the load as on simple supports."""
-    ((cells, (row,)),) = elements.locate(np.array([elements.index.at(entry, "EID")]))
+    (cells, (row,)), *_ = elements.locate(np.array([elements.index.at(entry, "EID")]))
     if cells.shape != "beam":
         entry.fail("EID", "element {} is no beam. Name a CBAR or a CBEAM.", entry.id("EID"))
     values, nodes = {name: column[row] for name, column in cells.values.items()}, cells.nodes[row]

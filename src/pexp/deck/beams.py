@@ -24,7 +24,7 @@ _OFFSET_CODES = [first + a + b for first in "GB" for a in "GO" for b in "GO"]
 def read_beams(bulk: Bulk, grids: Grids, properties: Properties) -> list[Piece]:
     defaults = {"C" + entry.name[:-2]: entry for entry in bulk.entries("BAROR", "BEAMOR")}
     rows: defaultdict[Any, list[tuple[Any, ...]]] = defaultdict(list)
-    by_key: dict[Any, Property] = {}
+    by_key, first = dict[Any, Property](), dict[Any, Entry]()
     for entry in bulk.entries(*BEAMS):
         with entry:
             default = defaults.get(entry.name, entry)
@@ -35,13 +35,19 @@ def read_beams(bulk: Bulk, grids: Grids, properties: Properties) -> list[Piece]:
                     BEAMS[entry.name], entry, entry.integer("PID", default.integer("PID", entry.id()))
                 )
             by_key[key := (found.part.id, *found.stations.values())] = found
+            first.setdefault(key, entry)
             rows[key].append((entry.id(), *_geometry(entry, default, grids)))
     pieces = []
     for key, found in by_key.items():
         if rows[key]:
             ids, nodes, *geometry = map(np.array, zip(*rows[key], strict=True))
             young, poisson = (properties.material_of(found.part).constants[name] for name in ("young", "poisson"))
-            values = beam_values(found.stations, young, young / (2 + 2 * poisson), *geometry)
+            try:
+                values = beam_values(found.stations, young, young / (2 + 2 * poisson), *geometry)
+            except np.linalg.LinAlgError:
+                text = "the section, the modulus and the length differ too vastly in size. Check them, and the units."
+                first[key].report(None, text)
+                continue
             pieces.append(Piece(Cells(nodes.astype(np.int32), "beam", ids, np.full(len(ids), found.part.id), values)))
     return pieces
 

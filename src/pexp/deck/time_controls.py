@@ -64,7 +64,7 @@ class TimeControls:
                 step.duration += entry.integer(place + 1, least=1) * entry.positive(place + 2)
                 step.frame_interval = max(step.frame_interval, step.duration / MOST_FRAMES)
                 entry.note(place + 1, "the first line's interval between frames holds throughout.")
-        elif len(entry) > 8 or (entry.text("NUMRST") and to_real(entry.text("NUMRST")) is None):
+        elif _is_implicit(entry):
             entry.note(4, "skipped from here on: these are the settings of an implicit solver.")
         else:
             first = entry.place("NUMRST") + (len(entry) == 8 and not entry.text("NUMRST"))
@@ -94,3 +94,10 @@ def read_restart(case: CaseControl, deck: Path, time: float | None) -> Restart |
     if time and not case.commands["RESTARTREAD"]:
         case.findings.warnings.add(f"{deck}: RTIME has no effect without RESTARTREAD in the case control.")
     return restart
+
+
+def _is_implicit(entry: Entry) -> bool:
+    """Standard Nastran's has further lines, a METHOD for NUMRST or, with none, a whole MAXITER for RTIME."""
+    if entry.text("NUMRST"):
+        return len(entry) > 8 or to_real(entry.text("NUMRST")) is None
+    return len(entry) > 8 or (len(entry) == 7 and entry.text("RTIME").isdecimal())

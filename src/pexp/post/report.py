@@ -33,7 +33,9 @@ def write_report(store: Store, path: Path) -> list[Verdict]:
     channels.sort(key=lambda name: name.startswith("contact"))
     verdicts, parts = verdicts_on(summary, energy), summary.get("parts", [])
     data = {
-        "scene": scene_of(store, store.element_ranks(summary.get("ranks", 1))),
+        "scene": scene_of(
+            store, store.element_ranks(summary.get("ranks", 1)), {part["id"] for part in parts if part["rigid"]}
+        ),
         "energy": {name: _curve(energy["time"], values) for name, values in energy.items()},
         "histories": [
             {"name": name} | _curve(histories["time"], histories[name]) for name in channels[:_MOST_CHANNELS]

@@ -29,11 +29,20 @@ def _finite(values: Floats) -> Floats:
 
 
 def _contour(store: Store, skin: Skin, name: str, frames: Integers) -> dict[str, Any]:
-    """Each frame has its own range, which is that of the whole model, and the id at which it peaks."""
+    """Each frame has its own range, which is that of the whole model, and the id at which it peaks.
+
+    A shell's von Mises stress is the largest of its three surfaces'.
+    """
     group, kind = ("PointData", "grid") if name in _OF_GRIDS else ("CellData", "element")
     ids, found = store.constant(f"{group}/{kind}_id"), []
     for frame in frames:
         values = _finite(store.field(group, name, frame))
+        for other in (
+            other
+            for other in ("von_mises_top", "von_mises_bottom")
+            if name == "von_mises" and other in store.fields[group]
+        ):
+            values = np.maximum(values, _finite(store.field(group, other, frame)))
         values = np.linalg.norm(values, axis=1) if kind == "grid" else values
         is_rated = values > 0.0 if name == "thickness" and values.any() else np.ones(len(values), bool)
         low, high = float(values[is_rated].min()), float(values.max())
@@ -49,7 +58,7 @@ def _contour(store: Store, skin: Skin, name: str, frames: Integers) -> dict[str,
     return {"name": name.replace("_", " "), "onGrids": kind == "grid", "frames": found}
 
 
-def scene_of(store: Store, ranks: Integers | None) -> dict[str, Any] | None:
+def scene_of(store: Store, ranks: Integers | None, rigid: set[int]) -> dict[str, Any] | None:
     """The faces show from the frame in `born` up to that in `gone`."""
     if not len(parts := store.constant("CellData/part_id")):
         return None
@@ -73,6 +82,7 @@ def scene_of(store: Store, ranks: Integers | None) -> dict[str, Any] | None:
         "born": _packed(np.where(skin.covers < 0, 0, lives[skin.covers]), "u1"),
         "gone": _packed(lives[skin.owners], "u1"),
         "parts": ids.tolist(),
+        "isRigid": [id in rigid for id in ids.tolist()],
         "partOfFace": _packed(index, "u4"),
         "rankOfFace": None if ranks is None or len(ranks) != len(parts) else _packed(ranks[skin.owners], "u4"),
         "frames": shapes,

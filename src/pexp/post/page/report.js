@@ -1,13 +1,13 @@
 "use strict";
 const byId = id => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
-const CONFIG = {responsive: true, displaylogo: false};
+const CONFIG = {responsive: true, displaylogo: false, showSendToCloud: false, modeBarButtonsToRemove: ["sendChartToCloud", "select2d", "lasso2d"]};
 const COLOURS = ["#3274b5", "#e8802a", "#3a9d55", "#c8453f", "#8c68b8", "#8a6152", "#d97ab8", "#7f7f7f", "#b5b531", "#2bb3c0"];
 const MOST_EDGED_FACES = 12000;
 
 function chart(id, traces, xaxis = {title: {text: "time"}}, yaxis = {}) {
   const layout = {
-    height: 290, margin: {l: 60, r: 15, t: 10, b: 45}, colorway: COLOURS, barmode: "stack",
+    height: 290, margin: {l: 60, r: 15, t: 30, b: 45}, colorway: COLOURS, barmode: "stack",
     xaxis: {exponentformat: "e", ...xaxis}, yaxis: {exponentformat: "e", ...yaxis},
   };
   return Plotly.react(id, traces, layout, CONFIG);
@@ -114,20 +114,23 @@ class Viewer {
     });
   }
 
-  // The triangles of the faces that show, each with its face; and the corners of lines, with -1 between them.
+  // The triangles of the faces that show, each with its face, and apart those of rigid parts, to be seen through;
+  // and the corners of lines, with -1 between them.
   visible(index, hasEdges) {
-    const i = [], j = [], k = [], faces = [], edges = [], bars = [];
+    const [solid, rigid] = [0, 1].map(() => ({i: [], j: [], k: [], faces: []})), edges = [], bars = [];
+    const hasGhosts = this.scene.isRigid.includes(false) && !["part", "rank"].includes(byId("contour").value);
     for (let face = 0; face < this.born.length; face++) {
       if (index < this.born[face] || index >= this.gone[face] || this.hidden.has(this.partOfFace[face])) continue;
       const [a, b, c, d] = this.faces.subarray(4 * face, 4 * face + 4);
       if (b === c && c === d) { bars.push(a, b, -1); continue; }
-      if (hasEdges) edges.push(a, b, c, d, a, -1);
+      const target = hasGhosts && this.scene.isRigid[this.partOfFace[face]] ? rigid : solid;
+      if (hasEdges && target === solid) edges.push(a, b, c, d, a, -1);
       for (const [second, third] of [[b, c], [c, d]]) {
         if (second === third || a === second || a === third) continue;
-        i.push(a); j.push(second); k.push(third); faces.push(face);
+        target.i.push(a); target.j.push(second); target.k.push(third); target.faces.push(face);
       }
     }
-    return {i, j, k, faces, edges, bars};
+    return {...solid, rigid, edges, bars};
   }
 
   async colouring(index, faces) {
@@ -159,12 +162,12 @@ class Viewer {
     const margin = 0.02 * Math.hypot(...ranges.map(([low, high]) => high - low)) || 1;
     const [x, y, z] = ranges.map(([low, high]) => (high - low + 2 * margin) / (40 * margin));
     const [xaxis, yaxis, zaxis] = ranges.map(([low, high]) => ({visible: false, range: [low - margin, high + margin]}));
-    return {xaxis, yaxis, zaxis, aspectmode: "manual", aspectratio: {x, y, z}, camera: {eye: {x: 1, y: -1, z: 0.75}}, dragmode: "orbit"};
+    return {xaxis, yaxis, zaxis, aspectmode: "manual", aspectratio: {x, y, z}, camera: {eye: {x: 0.82, y: -0.82, z: 0.6}}, dragmode: "orbit"};
   }
 
   async draw() {
     const index = +byId("frame").value, frame = this.scene.frames[index], scale = Math.max(+byId("scale").value || 0, 0);
-    const [x, y, z] = await this.places(frame, scale), {i, j, k, faces, edges, bars} = this.visible(index, byId("edges").checked);
+    const [x, y, z] = await this.places(frame, scale), {i, j, k, faces, rigid, edges, bars} = this.visible(index, byId("edges").checked);
     const lines = (nodes, width) => {
       const [xs, ys, zs] = [x, y, z].map(values => nodes.map(node => node < 0 ? null : values[node]));
       return {type: "scatter3d", mode: "lines", x: xs, y: ys, z: zs, line: {color: "#222a36", width}, hoverinfo: "skip"};
@@ -173,8 +176,12 @@ class Viewer {
       type: "mesh3d", x, y, z, i, j, k, flatshading: true, hoverinfo: "skip", visible: i.length > 0,
       lighting: {ambient: 0.7, diffuse: 0.5, specular: 0.05, facenormalsepsilon: 0}, ...await this.colouring(index, faces),
     };
+    const ghost = {
+      type: "mesh3d", x, y, z, i: rigid.i, j: rigid.j, k: rigid.k, color: "#8d99ab", opacity: 0.2, flatshading: true,
+      hoverinfo: "skip", visible: rigid.i.length > 0,
+    };
     const layout = {scene: this.box(scale), margin: {l: 0, r: 0, t: 0, b: 0}, showlegend: false, uirevision: 1};
-    await Plotly.react("mesh", [surface, lines(edges, 1), lines(bars, 5)], layout, CONFIG);
+    await Plotly.react("mesh", [surface, ghost, lines(edges, 2), lines(bars, 5)], layout, CONFIG);
     byId("time").textContent = `time ${+frame.time.toPrecision(5)}`;
   }
 }
