@@ -47,7 +47,7 @@ def solver_of(text: str):
 
 
 def count(name: str) -> None:
-    """The kernels' LLVM code is lowered again for the target. `llc` does that where llvmlite lacks the target."""
+    """The kernels' LLVM code is lowered again for the target."""
     from llvmlite import binding
 
     from pexp.simd.block import update
@@ -59,12 +59,8 @@ def count(name: str) -> None:
         code = re.sub(r'(?m)^target (triple|datalayout).*$|"target-(cpu|features)"="[^"]*"', "", code)
         binding.initialize_all_targets()
         binding.initialize_all_asmprinters()
-        try:
-            machine = binding.Target.from_triple(target).create_target_machine(cpu=processor, opt=3)
-            assembly = machine.emit_assembly(binding.parse_assembly(code))
-        except RuntimeError:
-            program = [os.environ.get("LLC", "llc"), f"-mtriple={target}", f"-mcpu={processor}", "-O3"]
-            assembly = subprocess.run(program, input=code, text=True, check=True, stdout=subprocess.PIPE).stdout
+        machine = binding.Target.from_triple(target).create_target_machine(cpu=processor, opt=3)
+        assembly = machine.emit_assembly(binding.parse_assembly(code))
         print(f"{len(re.findall(vector, assembly))} and {len(re.findall(scalar, assembly))}", end=" | ")
 
 

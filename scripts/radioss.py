@@ -1,7 +1,6 @@
 """The benchmark's block, plate and tube as Radioss decks, and their loop time in an OpenRadioss installation."""
 
 import os
-import re
 import subprocess
 from collections.abc import Iterable
 from pathlib import Path
@@ -73,7 +72,10 @@ def write_decks(deck: Path, form: int) -> None:
 
 
 def loop_seconds(installation: Path, deck: Path, form: int, ranks: int, launcher: str) -> float:
-    """The installation has `exec/` and `hm_cfg_files/`. The engine with MPI is taken if there is one."""
+    """Its loop, less its output and its first cycle's set-up.
+
+    The installation has `exec/` and `hm_cfg_files/`. The engine with MPI is taken if there is one.
+    """
     write_decks(deck, form)
     starter, engine = (
         max((installation / "exec").glob(f"{name}_*"), key=lambda path: "mpi" in path.name)
@@ -89,4 +91,7 @@ def loop_seconds(installation: Path, deck: Path, form: int, ranks: int, launcher
     launch = [*launcher.split(), "-n", str(ranks)] * (ranks > 1)
     for program in ([starter, "-i", "peer_0000.rad", "-np", str(ranks)], [*launch, engine, "-i", "peer_0001.rad"]):
         subprocess.run(program, cwd=deck.parent, env=environment, check=True, stdout=subprocess.DEVNULL)
-    return float(re.findall(r"ELAPSED TIME *= *([\d.]+)", deck.with_name("peer_0001.out").read_text())[-1])
+    lines = deck.with_name("peer_0001.out").read_text(errors="replace").rpartition("** ELAPSED TIME **")[2].splitlines()
+    head = next(number for number, line in enumerate(lines) if "RESOL" in line)
+    timers = dict(zip(lines[head].split()[::-1], map(float, lines[head + 1].split()[::-1]), strict=False))
+    return timers["RESOL"] - timers["IO"] - timers["T0"]

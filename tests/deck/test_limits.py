@@ -69,6 +69,7 @@ def test_the_seeds_of_fuzzing_are_sound(seed):
 FOUND = [
     ("frame", "PBEAM,2,1,0.1,0.01", "PBEAM,2,1,0.1,1.E99"),
     ("frame", "+,0.2,0.1,0.01", "+,1.E99,0.1,0.01"),
+    ("contact", "\nGRID,", "\n$"),
     ("frame", "CGAP,7,7", "CGAP,1,7"),
 ]
 

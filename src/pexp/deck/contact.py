@@ -55,7 +55,7 @@ def read_contact(bulk: Bulk, case: CaseControl, grids: Grids, elements: Elements
         return None
     facets, cloud = merge_surfaces(chosen)
     for cells in elements.cells:
-        if "offset" in cells.values and np.isin(cells.ids[cells.values["offset"] != 0.0], facets.elements).any():
+        if "thickness" in cells.values and np.isin(cells.ids[cells.values["offset"] != 0.0], facets.elements).any():
             bulk.findings.warnings.add("Contact takes shells to lie about their grids: it does not follow ZOFFS.")
     secondary, primary = np.searchsorted(used, list(pairs)).T.copy()
     table = Pairs(secondary, primary, *map(np.array, zip(*pairs.values(), strict=True)))

@@ -54,8 +54,9 @@ def read_deck(
     materials = Materials(bulk, parameters)
     properties = Properties(bulk, parameters, materials)
     elements = Elements(bulk, grids, properties)
-    if not len(grids) and not findings.errors.texts():
+    if not len(grids):
         findings.errors.add(f"{path}: the deck has no GRID entries. Add the mesh, or INCLUDE it.")
+        findings.raise_errors()
 
     subcases = _choose_subcases(case, subcase, path, findings)
     orient_solid_shells(elements.cells, list(elements.parts.values()), grids.coordinates, findings)
