@@ -1,6 +1,5 @@
-"""General contact on one rank: one call to start it in each increment, and one to finish."""
+"""General contact on one rank. Each increment calls `start`, `wait`, `press` and `finish`, with other work between."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -63,21 +62,28 @@ class GeneralContact:
             search.expose(deleted)
         self._is_stale = True
 
-    def start(self, last_step: float, stable_step: float, lap: Callable[[str], None] = lambda phase: None) -> None:
-        """Find the contact forces, and start sending them to the nodes' owners."""
+    def start(self, stable_step: float) -> None:
+        """Start agreeing whether to search, and sending the nodes that are needed if not."""
         stale = (
             self._is_stale
             or self._anchors.have_strayed(stable_step)
             or any(s.is_spent(self.capture) for s in self.searches)
         )
         self._verdict[0] = -stale
-        lap("contact")
-        self._communicator.minimize(self._verdict)
-        lap("wait")
+        self._await_verdict = self._communicator.start_minimizing(self._verdict)
+        if self._stage:
+            self._stage.start_filling()
+
+    def wait(self) -> None:
+        self._await_verdict()
+        if self._stage:
+            self._stage.finish_filling()
+
+    def press(self, last_step: float, stable_step: float) -> None:
+        """After `wait`: find the contact forces, and start sending them to the nodes' owners."""
         if self._verdict[0]:
             self._search(stable_step)
         assert self._stage is not None
-        self._stage.fill()
         if (
             self._verdict[0]
             or self._stage_anchors.have_strayed(stable_step)
@@ -118,6 +124,8 @@ class GeneralContact:
         self._stage_anchors = Anchors(
             stage.motion, stage.motion[1:], np.arange(0, stage.sink, 2), np.minimum(sizes, 1e100)
         )
+        stage.start_filling()
+        stage.finish_filling()
         self.search_count += 1
 
     def _sift(self, stable_step: float) -> None:

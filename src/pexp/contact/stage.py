@@ -131,9 +131,11 @@ class Stage:
         self._load = _load.bind(nodes, ledger, own, lent, self.motion, self.sums, outgoing)
         self._settle = _settle.bind(nodes, ledger, own, lent, self.sums, incoming)
 
-    def fill(self) -> None:
+    def start_filling(self) -> None:
         self._load()
         self._lend.start()
+
+    def finish_filling(self) -> None:
         self._lend.wait()
 
     def start_settling(self) -> None:

@@ -85,6 +85,10 @@ class Communicator:
     def minimize(self, array: np.ndarray) -> None:
         pass
 
+    def start_minimizing(self, array: np.ndarray) -> Callable[[], object]:
+        """Returns the function that waits for the result."""
+        return lambda: None
+
     def add(self, array: np.ndarray) -> None:
         pass
 

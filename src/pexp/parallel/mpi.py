@@ -2,7 +2,7 @@
 
 import errno
 import pickle
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -94,6 +94,10 @@ class MpiCommunicator(Communicator):
     def minimize(self, array: np.ndarray) -> None:
         self._count(array)
         self._all.Allreduce(MPI.IN_PLACE, array, MPI.MIN)
+
+    def start_minimizing(self, array: np.ndarray) -> Callable[[], object]:
+        self._count(array)
+        return self._all.Iallreduce(MPI.IN_PLACE, array, MPI.MIN).Wait
 
     def add(self, array: np.ndarray) -> None:
         self._count(array)

@@ -109,10 +109,13 @@ class Block:
             mask[self.used] = counted
         return adder(total, self.packs.slots[:, self.layout[name].start], mask)
 
-    def bind(self, context: Any, urgent: bool | None = None) -> list[Update]:
-        """The update of all packs, or of those that are or are not urgent: one function, or none if no pack is."""
+    def bind(self, context: Any, urgent: bool | None = None, piece: slice = slice(None)) -> list[Update]:
+        """The update of all packs, or of those that are or are not urgent: one function, or none if no pack is.
+
+        `piece` picks among them.
+        """
         chosen = {None: slice(None), True: slice(self._urgent_packs), False: slice(self._urgent_packs, None)}[urgent]
-        packs = Packs(self.packs.nodes[chosen], self.packs.slots[chosen], self.packs.kinds[chosen])
+        packs = Packs._make(each[chosen][piece] for each in self.packs)
         return [update.bind(packs, self.table, context)] if len(packs.kinds) else []
 
 

@@ -10,7 +10,7 @@ from pexp.contact.general import Overlap
 from pexp.model.subdomain import Subdomain
 from pexp.parallel.communicator import Communicator
 from pexp.parallel.halo import ForceExchange
-from pexp.simd.block import Block
+from pexp.simd.block import Block, Update
 from pexp.solver.body import Body
 from pexp.solver.energy import EnergyBalance
 from pexp.solver.erosion import Erosion
@@ -57,6 +57,12 @@ class Assembly:
         self.interfaces = Interfaces(subdomain.contact, body, self.rigid, energy) if subdomain.contact else None
         self.contact = self.interfaces.general if self.interfaces else None
         self.integrators = body.integrators + (self.rigid.integrators if self.rigid else [])
+        # With contact there are three rounds of messages, and a third of the interior is done while each is under way.
+        pieces = 3 if self.contact and communicator.size > 1 else 1
+        self._late_updates, self._middle_updates, self._early_updates = (
+            [update for block in body.blocks for update in block.updates(body.nodes, False, piece, pieces)]
+            for piece in range(3)
+        )
         self.stopping_parts: list[int] = []
         self.overlaps: list[Overlap] = []
         self._agreed = np.zeros(3)
@@ -116,7 +122,10 @@ class Assembly:
 
     def find_initial_contact(self, stable_step: float) -> None:
         if self.contact:
-            self.contact.start(0.0, stable_step if stable_step < math.inf else 1e-20)
+            stable_step = stable_step if stable_step < math.inf else 1e-20
+            self.contact.start(stable_step)
+            self.contact.wait()
+            self.contact.press(0.0, stable_step)
             self.contact.finish(0.0)
             self.overlaps = self.contact.overlaps()
 
@@ -124,7 +133,7 @@ class Assembly:
         self, subcase: Subcase, time: float, last_step: float, stable_step: float, increment: int, urgency: int
     ) -> tuple[float, int]:
         """Update the elements, complete the nodal forces, and return the least stable step and the most urgency."""
-        lap, body, stable = self._lap, self.body, math.inf
+        lap, body = self._lap, self.body
         subcase.loads.apply(time, last_step)
         lap("loads")
         if (
@@ -134,19 +143,23 @@ class Assembly:
         ):
             self.interfaces.expose(self.erosion.deleted)
         if self.contact:
-            self.contact.start(last_step, stable_step, lap)
+            self.contact.start(stable_step)
             lap("contact")
         if body.averages:
             body.average_volumes(time, last_step)
-        for update in body.border_updates:
-            stable = min(stable, update(time, last_step, 0.0))
+        stable = _update(body.border_updates + self._early_updates, time, last_step)
         if self.contact:
+            lap("elements")
+            self.contact.wait()
+            lap("wait")
+            self.contact.press(last_step, stable_step)
+            lap("contact")
+            stable = min(stable, _update(self._middle_updates, time, last_step))
             lap("elements")
             self.contact.finish(last_step)
             lap("contact")
         self.exchange.start()
-        for update in body.interior_updates:
-            stable = min(stable, update(time, last_step, 0.0))
+        stable = min(stable, _update(self._late_updates, time, last_step))
         for erode in self.erosion.updates:
             stable = min(stable, erode())
         lap("elements")
@@ -174,3 +187,10 @@ class Assembly:
         self.exchange.close()
         if self.contact:
             self.contact.close()
+
+
+def _update(updates: list[Update], time: float, last_step: float) -> float:
+    stable = math.inf
+    for update in updates:
+        stable = min(stable, update(time, last_step, 0.0))
+    return stable
