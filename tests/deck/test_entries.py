@@ -89,6 +89,8 @@ def test_pressure_follows_its_face(tmp_path):
         ("DLOAD=3", "TLOAD1,3,2,0.75,L,9", [0, 0, 0.25, 0.75, 1]),
         ("DLOAD=3", "TLOAD1,3,2,0.75,L,8\nTABLED1,8\n+,0.,2.,9.,2.,ENDT", [0, 0, 2, 2, 2]),
         ("DLOAD=3", "TLOAD1,3,2,,0,8\nTABLED2,8,0.5\n+,0.,1.,SKIP,SKIP,1.,3.,,ENDT", [1, 1, 2, 3, 3]),
+        ("DLOAD=3", "TLOAD1,3,2,,,8\nTABLED3,8,0.5,0.5\n+,0.,1.,2.,3.,ENDT", [1, 1, 2, 3, 3]),
+        ("DLOAD=3", "TLOAD1,3,2,,,8\nTABLED4,8,0.5,0.5,0.5,1.5\n+,1.,0.,2.,ENDT", [1, 1, 3, 9, 9]),
         ("DLOAD=5", "TLOAD1,3,2,,,9\nTLOAD1,4,2,1.,,9\nDLOAD,5,2.,1.,3,-1.,4", [0, 1, 2, 1, 0]),
         ("DLOAD=3\nLOADSET=6", "TLOAD1,3,77,,,9\nLSEQ,6,77,4\nLOAD,4,2.,2.,2", [0, 2, 4, 4, 4]),
         ("DLOAD=3\nLOAD=2", "TLOAD1,3,2,,,9", [1, 1.5, 2, 2, 2]),

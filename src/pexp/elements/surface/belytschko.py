@@ -21,11 +21,14 @@ class BelytschkoTsay(QuadForm):
 
     @inlined
     def stiffness(self, shape: Quadrilateral, rigidity: Rigidity, bends: bool, factor: float) -> Modes:
-        """The mode w~ is a twist, so it gets the factor times half the plate's stiffness in twisting."""
+        """The mode w~ is a twist, so it gets the factor times half the plate's stiffness in twisting.
+
+        An element thicker than it is wide gets no more than it would in shear, which the stable step allows for.
+        """
         membrane = perturbation_stiffness(shape, rigidity, factor)
         shear = shear_stiffness(shape, rigidity, False, factor)
         if bends:
-            shear *= 0.5 * rigidity.plate * plane_trace(shape.moments)
+            shear *= min(0.5 * rigidity.plate * plane_trace(shape.moments), 1.0)
         return Modes(membrane, rigidity.plate * membrane, shear, drilling_of(rigidity.drilling))
 
 

@@ -243,13 +243,13 @@ class SurfaceElement(Record):
         damping, beta = coefficient * spread * per_mass, self.viscosity.rayleigh
         if self.section.bends:
             per_gyration = 1.0 / state.gyration
-            lever = 1.0 + state.offset * state.offset * per_gyration
             of_deflection, of_rotation = self.form.shear_bounds(shape)
             shearing = rigidity.transverse * shape.area * (of_deflection + of_rotation * per_gyration)
-            highest, damping = (
-                max(lever * highest, shearing + (lever - 1.0 + rigidity.plate * per_gyration) * highest),
-                lever * damping,
-            )
+            bending = shearing + rigidity.plate * per_gyration * highest
+            if any_lane(state.offset != 0.0):
+                lever = _leverage(state.offset * state.offset * per_gyration, bending / highest)
+                highest, bending, damping = lever * highest, lever * bending, lever * damping
+            highest = max(highest, bending)
         squared_frequency = distortion * highest * per_mass
 
         if beta > 0.0:
@@ -298,6 +298,17 @@ class SurfaceElement(Record):
 def _highest(moduli: Moduli, moments: Plane) -> Lanes:
     """As for a solid: no eigenvalue of the uniform strains is above lambda tr(a) + 2 mu max(a)."""
     return max(moduli.lame, 0.0) * plane_trace(moments) + 2.0 * moduli.shear * larger_eigenvalue(moments)
+
+
+@inlined
+def _leverage(offset: Lanes, bending: Lanes) -> Lanes:
+    """The factor by which an offset raises the highest eigenvalue, since it couples stretching to bending.
+
+    With a, the squared offset over the gyration, and b, bending's eigenvalue over stretching's, it is at least the
+    larger root of (x - 1)(x - a - b) = a. Without an offset it is exactly one.
+    """
+    gap = max(0.5 * (1.0 - offset - bending), 0.0)
+    return 1.0 + (sqrt(gap * gap + offset) - gap) + max(offset + min(bending, 1.0) - 1.0, 0.0)
 
 
 @inlined
