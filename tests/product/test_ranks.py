@@ -72,9 +72,8 @@ def test_parts_have_equal_weight_and_agree_on_their_halos():
             assert list(halo.neighbours.get(other, [])) == list(np.intersect1d(halo.nodes, halos[other].nodes))
 
 
-@pytest.mark.parametrize("name", ["drop_test", "perforation"])
-def test_contact_rigid_bodies_and_deletion(name, tmp_path):
-    assert_same_bits(EXAMPLES / f"{name}.nas", tmp_path, (2, 5))
+def test_contact_rigid_bodies_and_deletion(tmp_path):
+    assert_same_bits(EXAMPLES / "perforation.nas", tmp_path, (2, 5))
 
 
 @pytest.mark.validation

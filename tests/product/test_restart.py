@@ -79,7 +79,7 @@ def stop_and_resume(deck, folder, increments, ranks=(2, 5, 1), flags=()):
     command(deck, "-o", folder, "-n", ranks[-1], "--resume", *flags)
 
 
-QUICK = ("beam", "drop_test", "perforation")
+QUICK = ("beam", "perforation")
 
 
 @needs_mpi

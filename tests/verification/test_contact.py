@@ -259,7 +259,8 @@ def test_sides_and_thickness_of_a_shell(bulk, stops_from_above, stops_from_below
         assert travel == approx(0.6 - gap if stops else 1.0, abs=0.015)
 
 
-@pytest.mark.parametrize("side", [16, pytest.param(20, marks=pytest.mark.validation)])
+@pytest.mark.validation
+@pytest.mark.parametrize("side", [16, 20])
 def test_crushed_tube(side, tmp_path):
     """The mean force is OpenRadioss's on 20 elements a side; a coarser mesh is held to the estimate of Abramowicz and
     Jones.

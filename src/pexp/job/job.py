@@ -40,6 +40,7 @@ class Job:
         self._held = contextlib.ExitStack()
         self._model: list[Model] = []  # these two are handed on, so that their memory is freed
         self._subdomain: list[Subdomain] = []
+        self._grids_read = 0
 
     def execute(self) -> dict[str, Any]:
         """Run or check the model, and return the summary. All ranks raise the same DeckError or SolutionError."""
@@ -75,7 +76,7 @@ class Job:
                 histories,
                 start.figures["recorder"] if start and start.own else None,
             )
-            _release_freed_memory()
+            _release_freed_memory(len(solver.body.node_rows))
             stopwatch.lap("setup")
             try:
                 status = self._integrate(solver, recorder)
@@ -121,7 +122,8 @@ class Job:
                 remove_frames(options.stem)
             stored = functools.partial(copy_mesh, options.file(".part.h5"))
             write_mesh(options.stem, (lambda file: file.update(vtk_arrays(model.mesh))) if model else stored)
-        gc.collect()
+        self._grids_read = len(model.mesh.grid_ids) if model else 0
+        _release_freed_memory(self._grids_read)
         reporter.warn(*self._split(model))
 
     def _split(self, model: Model | None) -> list[str]:
@@ -136,7 +138,7 @@ class Job:
         return stored_warnings(path)
 
     def _load_subdomain(self) -> Subdomain:
-        _release_freed_memory()
+        _release_freed_memory(self._grids_read)
         if self._subdomain:
             return self._subdomain.pop()
         with self._communicator.together():
@@ -162,7 +164,7 @@ class Job:
                         continue
                     began, more = monotonic(), {"recorder": recorder.state(), "warnings": reporter.warnings}
                     self._checkpoints.write(solver, event.is_scheduled, more)
-                _release_freed_memory(is_frequent=True)
+                _release_freed_memory()
                 interruptions.note_saving(monotonic() - began)
                 if event.urgency == STOP and not solver.has_ended:
                     return "stopped"
@@ -196,8 +198,11 @@ class Job:
         return summary
 
 
-def _release_freed_memory(is_frequent: bool = False) -> None:
-    """The deck's readers refer to each other, and glibc keeps what is freed unless it is asked to give it back."""
-    gc.collect(0 if is_frequent else 2)
+def _release_freed_memory(grids: int = 0) -> None:
+    """The deck's readers refer to each other, and glibc keeps what is freed unless it is asked to give it back.
+
+    A full collection takes seconds in a process that has compiled much, so only the work on many grids earns one.
+    """
+    gc.collect(2 if grids > 10_000 else 0)
     with contextlib.suppress(OSError, AttributeError, TypeError):
         ctypes.CDLL(None).malloc_trim(0)

@@ -1,6 +1,8 @@
 """How Python functions become machine code: `inlined` pieces and `Kernel` entry points."""
 
+import contextlib
 import functools
+import gc
 import inspect
 import pickle
 import time
@@ -80,7 +82,8 @@ class Kernel:
                     compilation.announce(" ".join([name.strip("_").replace("_", " "), *kinds]))
                     _tune_compiler()
                     dispatcher = njit(**_OPTIONS)(self._function)
-                    dispatcher.compile(signature)
+                    with _no_collections():
+                        dispatcher.compile(signature)
                     result = dispatcher.overloads[signature]
                     cache.store(file, serialize.dumps(result._reduce()))
                     return result
@@ -101,6 +104,18 @@ def _kind_of(value: Any) -> Any:
 def _tune_compiler() -> None:
     """Kernels spill whatever the order, so instructions are better ordered for their latency: 8 % on the brick."""
     binding.set_option("pexp", "-misched-regpressure=false")
+
+
+@contextlib.contextmanager
+def _no_collections() -> Iterator[None]:
+    """The compiler makes millions of objects that live on, and each collection would go through them all."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _has_methods(cls: type) -> bool:
