@@ -10,8 +10,13 @@ from meshing import Mesh, deck, entry, rows
 from support.frames import MATERIAL, YOUNG, static
 from support.jobs import run
 from support.meshes import lattice
+from support.scenes import WAVE, launch, part
 
 pytestmark = pytest.mark.xdist_group("solids")
+other_shapes = pytest.mark.parametrize(
+    ("shape", "name"),
+    [("wedge", "CPENTA"), ("pyramid", "CPYRAM"), ("tetrahedron", "CTETRA"), ("quadratic_tetrahedron", "CTETRA")],
+)
 
 
 def test_one_physical_brick_through_the_depth_bends_as_a_beam(tmp_path):
@@ -44,10 +49,7 @@ def test_taylor_bar_in_tetrahedra(order, size, tmp_path):
     assert np.std(pressures - (sums[corners] / counts[corners]).mean(axis=1)) < 0.25 * 400
 
 
-@pytest.mark.parametrize(
-    ("shape", "name"),
-    [("wedge", "CPENTA"), ("pyramid", "CPYRAM"), ("tetrahedron", "CTETRA"), ("quadratic_tetrahedron", "CTETRA")],
-)
+@other_shapes
 def test_pressure_on_all_faces_is_hydrostatic(shape, name, tmp_path):
     mesh, places = lattice(shape, (1, 1, 1))
     grids = mesh.cells[0].nodes[0] + 1
@@ -66,6 +68,23 @@ def test_pressure_on_all_faces_is_hydrostatic(shape, name, tmp_path):
     bulk += [entry("PLOAD4", 1, 1, 0.01, "", "", "", *grids[list(face)]) for face in faces[name]]
     results = run(tmp_path, deck(["LOAD=1", "STRESS"], bulk, 3.0))
     assert results.element("stress")[0] == approx([-0.01] * 3 + [0] * 3, abs=1e-6)
+
+
+@other_shapes
+def test_equal_rods_of_any_shape_trade_speeds(shape, name, tmp_path):
+    """The meshes of their ends do not match. While they touch, the force rings about that of a plane wave."""
+    bulk, grids = [*part(1), *part(2), *launch(1, 0, 0, 0.1)], 0
+    for id, across, low in ((1, 1, -10.01), (2, 2, 0.0)):
+        mesh, places = lattice(shape, (across, across, 30))
+        places, first = places * [0.4, 0.4, 10] + [0, 0, low], grids + 1
+        bulk += [entry("GRID", first + k, "", *place) for k, place in enumerate(places)]
+        bulk += [entry(name, 10**4 * id + k, id, *nodes + first) for k, nodes in enumerate(mesh.cells[0].nodes)]
+        grids += len(places)
+    results = run(tmp_path, deck(["IC=1", "CONTACTGENERATE", "VELOCITY", "CONTACTFORCES"], bulk, 0.1 + 30 / WAVE, 30))
+    assert results.nodal("velocity")[first - 1 :, 2].mean() == approx(0.1, rel=0.03)
+    forces = [results.nodal("contact_force", frame)[first - 1 :, 2].sum() for frame in range(6, 19)]
+    assert np.mean(forces) == approx(0.05 * WAVE * 0.16, rel=0.03)
+    assert abs(results.energy["error"]).max() < 0.01
 
 
 @pytest.mark.parametrize("axis", [0, 1])
