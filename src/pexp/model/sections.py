@@ -101,7 +101,7 @@ def beam_values(
     }
     return values | {
         "highest": _highest(values, chords / length[:, None]),
-        "pinned": pins[:, list(_RELEASES)].any(axis=1) * 1.0,
+        "pinned": np.asarray(pins[:, list(_RELEASES)].any(axis=1), float),
     }
 
 

@@ -83,8 +83,8 @@ def take_survey(
             first_moments = (share * position[nodes, axis] for nodes, share in block.corner_shares(measured["mass"]))
             _add(moments[axis], sum(first_moments, measured["mass"] * measured["shift"][:, axis]))
     given, bodies = model.point_masses, model.rigid_bodies
-    for column, values in enumerate((*position[given.nodes, :3].T, 1.0)):
-        _add(moments[column], given.masses * owned[given.nodes] * values)
+    for column, arms in enumerate((*position[given.nodes, :3].T, 1.0)):
+        _add(moments[column], given.masses * owned[given.nodes] * arms)
     for totals in (counts, sums, moments):
         communicator.add(totals)
     communicator.minimize(extremes)

@@ -1,7 +1,7 @@
 """Springs, dampers and gaps. They have no mass, so their steps come from their nodes', and are set once."""
 
 import math
-from typing import Any, ClassVar, Self, cast
+from typing import Any, ClassVar, Self
 
 from pexp.elements.element import ElementState, Measures, Setting, allowed_step
 from pexp.elements.lines.line import LineReport, Wrench, frame_along
@@ -152,20 +152,13 @@ class BushState(SpringState):
     grounded: Lanes
 
 
-class Bush(Record):
-    """Six springs between the ends of two rigid arms (Radioss Theory Manual, 5.8 and 5.10)."""
+class _SixFreedoms:
+    """What a bush and a gap have in common."""
 
-    laws: Any
     beta: float
 
     Report = LineReport
     turns = True
-
-    @classmethod
-    def build(cls, setting: Setting) -> Self:
-        return cls(
-            tuple(SpringLaw.of(setting.part, freedom) for freedom in range(1, 7)), float(setting.stiffness_damping)
-        )
 
     def sections(self) -> dict[str, type[State]]:
         return {"": BushState} | {f"freedom{k}.": Freedom for k in range(1, 7)}
@@ -197,6 +190,33 @@ class Bush(Record):
                 measures,
             )
             _measure(state, self.freedom(pack, 3 + index), self.beta, lanes(0.0), lanes(1.0), measures)
+
+    @inlined
+    def carried(self, pack: Pack, index: int) -> Lanes:
+        return self.freedom(pack, index).force + self.freedom(pack, index).viscous_force
+
+    @inlined
+    def report(self, pack: Pack, nodes: Nodes, report: LineReport) -> None:
+        force = Vector(self.carried(pack, 0), self.carried(pack, 1), self.carried(pack, 2))
+        report.section_force = Wrench(
+            force, Vector(self.carried(pack, 3), self.carried(pack, 4), self.carried(pack, 5))
+        )
+        report.deleted = view(BushState, pack, 0).is_broken
+
+
+class _Springs(Record):
+    laws: Any
+    beta: float
+
+
+class Bush(_Springs, _SixFreedoms):
+    """Six springs between the ends of two rigid arms (Radioss Theory Manual, 5.8 and 5.10)."""
+
+    @classmethod
+    def build(cls, setting: Setting) -> Self:
+        return cls(
+            tuple(SpringLaw.of(setting.part, freedom) for freedom in range(1, 7)), float(setting.stiffness_damping)
+        )
 
     @inlined
     def resist(self, pack: Pack, first: int, rates: Vector, step: float) -> Vector:
@@ -248,18 +268,6 @@ class Bush(Record):
             accumulate(nodes.rotation.force, pack, 1, -free * (moment + cross(arm - chord, pull)))
         return _allowed(state)
 
-    @inlined
-    def carried(self, pack: Pack, index: int) -> Lanes:
-        return self.freedom(pack, index).force + self.freedom(pack, index).viscous_force
-
-    @inlined
-    def report(self, pack: Pack, nodes: Nodes, report: LineReport) -> None:
-        force = Vector(self.carried(pack, 0), self.carried(pack, 1), self.carried(pack, 2))
-        report.section_force = Wrench(
-            force, Vector(self.carried(pack, 3), self.carried(pack, 4), self.carried(pack, 5))
-        )
-        report.deleted = view(BushState, pack, 0).is_broken
-
 
 class Strut(Bush):
     """A bush that acts only along its axis, and so needs no rotations."""
@@ -267,12 +275,7 @@ class Strut(Bush):
     turns = False
 
 
-class Gap(Record):
-    """Closes along a fixed axis once the first node has come `opening` nearer to the second, and then has friction.
-
-    Its three freedoms' stiffnesses are KA, KT and KT. While it is open only `open_stiffness` acts.
-    """
-
+class _Stops(Record):
     opening: float
     preload: float
     open_stiffness: float
@@ -280,10 +283,14 @@ class Gap(Record):
     kinetic_friction: float
     beta: float = 0.0
 
-    Report = LineReport
+
+class Gap(_Stops, _SixFreedoms):
+    """Closes along a fixed axis once the first node has come `opening` nearer to the second, and then has friction.
+
+    Its three freedoms' stiffnesses are KA, KT and KT. While it is open only `open_stiffness` acts.
+    """
+
     turns = False
-    wave_speed, sections, freedom = Bush.wave_speed, Bush.sections, cast(Any, Bush.freedom)
-    prepare, carried, report = Bush.prepare, Bush.carried, Bush.report
 
     @classmethod
     def build(cls, setting: Setting) -> Self:
