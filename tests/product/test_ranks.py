@@ -8,6 +8,7 @@ import pytest
 import pexp_partitioner
 from meshing import Mesh, deck, entry
 from support.jobs import EXAMPLES, assert_same_bits, bits, command, cube, needs_mpi, write
+from support.marks import quick
 
 pytestmark = needs_mpi
 REQUESTS = ["VELO", "ACCEL", "REACTIONS", "APPLIEDLOADS", "STRESS", "STRAIN", "FORCE"]
@@ -31,8 +32,9 @@ def mixed_model():
     return deck([*case, "SET 2=3,50", "XYPLOT,2,ELEM,STRESS"], bulk + mesh.entries(), 2.0, 2)
 
 
-def test_shells_and_solids_mixed(tmp_path):
-    assert_same_bits(write(tmp_path, mixed_model()), tmp_path, (2, 3, 7))
+@pytest.mark.parametrize("ranks", quick([(3,), (2, 7)], (3,)))
+def test_shells_and_solids_mixed(ranks, tmp_path):
+    assert_same_bits(write(tmp_path, mixed_model()), tmp_path, ranks)
 
 
 def test_more_ranks_than_elements(tmp_path):
@@ -45,6 +47,7 @@ def test_sixty_four_ranks(name, tmp_path):
     assert_same_bits(EXAMPLES / f"{name}.nas", tmp_path, (2, 3, 7, 64))
 
 
+@pytest.mark.validation
 def test_any_vector_width(tmp_path):
     for width in "248":
         command(EXAMPLES / "beam.nas", "-o", tmp_path / width, env=os.environ | {"PEXP_WIDTH": width})
@@ -70,10 +73,6 @@ def test_parts_have_equal_weight_and_agree_on_their_halos():
         assert np.array_equal(halo.nodes, np.unique(nodes[assigned == part]))
         for other in set(range(7)) - {part}:
             assert list(halo.neighbours.get(other, [])) == list(np.intersect1d(halo.nodes, halos[other].nodes))
-
-
-def test_contact_rigid_bodies_and_deletion(tmp_path):
-    assert_same_bits(EXAMPLES / "perforation.nas", tmp_path, (2, 5))
 
 
 @pytest.mark.validation

@@ -14,7 +14,8 @@ from lxml import etree
 
 import pexp
 from meshing import Mesh, entry, smooth_ramp
-from support.jobs import EXAMPLES, bits, command, needs_mpi, problems, run, summary, write
+from support.jobs import EXAMPLE_NAMES, EXAMPLES, bits, command, needs_mpi, problems, run, summary, write
+from support.marks import quick
 from support.scenes import launch, part, wall
 
 FIRST = "SUBCASE 1\nTSTEPNL=1\nSPC=1\nIC=1\nLOAD=2\n"
@@ -79,18 +80,10 @@ def stop_and_resume(deck, folder, increments, ranks=(2, 5, 1), flags=()):
     command(deck, "-o", folder, "-n", ranks[-1], "--resume", *flags)
 
 
-QUICK = ("beam", "perforation")
-
-
 @needs_mpi
-@pytest.mark.parametrize(
-    "path",
-    [
-        pytest.param(path, id=path.stem, marks=[pytest.mark.validation] * (path.stem not in QUICK))
-        for path in sorted(EXAMPLES.glob("*.nas"))
-    ],
-)
-def test_every_example_resumes_on_other_ranks(path, tmp_path):
+@pytest.mark.parametrize("name", quick(EXAMPLE_NAMES, "perforation"))
+def test_every_example_resumes_on_other_ranks(name, tmp_path):
+    path = EXAMPLES / f"{name}.nas"
     pexp.run(path, tmp_path / "whole")
     stop_and_resume(path, tmp_path / "parts", summary(tmp_path / "whole", path.stem)["increments"] // 3)
     assert bits(tmp_path / "parts", path.stem) == bits(tmp_path / "whole", path.stem)
@@ -109,6 +102,7 @@ def test_stops_in_either_subcase_and_on_their_border(whole, tmp_path):
 
 
 @needs_mpi
+@pytest.mark.validation
 @pytest.mark.parametrize("more", ["PARAM,AUTOMASSSCALE,0.0075", "PARAM,AMSPERCENT,30.", "PARAM,DTFIXED,0.002"])
 def test_controls_of_the_step_resume_on_other_ranks(more, tmp_path):
     run(tmp_path / "whole", staged(more=[more]))
@@ -161,7 +155,7 @@ def test_a_changed_model_is_refused_and_nothing_is_lost(whole, tmp_path):
     assert bits(tmp_path) == bits(whole)
 
 
-@pytest.mark.parametrize("damage", ["cut", "flipped", "deleted", "index"])
+@pytest.mark.parametrize("damage", quick(["cut", "flipped", "deleted", "index"], "flipped", "index"))
 def test_a_damaged_checkpoint_falls_back_to_the_one_before(damage, whole, tmp_path):
     deck = write(tmp_path, staged())
     for _ in range(2):
@@ -188,7 +182,7 @@ def started(deck, folder, ranks):
 
 
 @pytest.mark.parametrize("ranks", [1, pytest.param(2, marks=needs_mpi)])
-@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGUSR1])
+@pytest.mark.parametrize("number", quick([signal.SIGTERM, signal.SIGUSR1], signal.SIGTERM))
 def test_a_signal_stops_the_run_with_a_checkpoint(number, ranks, tmp_path):
     with started(EXAMPLES / "tube.nas", tmp_path, ranks) as process:
         process.send_signal(number)
@@ -211,16 +205,23 @@ def test_the_death_of_one_rank_ends_all(tmp_path):
         assert process.wait(20) == 1
 
 
-@pytest.mark.parametrize(
-    ("ranks", "kills"),
-    [(1, 6), pytest.param(1, 20, marks=pytest.mark.validation), pytest.param(2, 20, marks=pytest.mark.validation)],
-)
-def test_kills_at_seeded_moments(ranks, kills, tmp_path):
+def test_a_killed_run_goes_on(whole, tmp_path):
+    deck = write(tmp_path, staged(checkpoints="8"))
+    with started(deck, tmp_path, 1) as process:
+        process.kill()
+    assert np.isfinite(pexp.Results(tmp_path / "model.vtkhdf").nodal("displacement")).all()
+    pexp.run(deck, resume=True)
+    assert bits(tmp_path) == bits(whole)
+
+
+@pytest.mark.validation
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_kills_at_seeded_moments(ranks, tmp_path):
     """With a checkpoint every few increments and many frames, most of the time is spent inside a write."""
     text = (EXAMPLES / "drop_test.nas").read_text().replace("TSTEPNL,1,20,0.0001,1", "TSTEPNL,1,100,0.00002,1,100,2")
     deck, moments, drafts = write(tmp_path, text), random.Random(ranks), 0
     pexp.run(deck, tmp_path / "whole")
-    for _ in range(kills):
+    for _ in range(20):
         with started(deck, tmp_path, ranks) as process:
             time.sleep(moments.uniform(0.0, 0.3))
             process.kill()
@@ -233,7 +234,7 @@ def test_kills_at_seeded_moments(ranks, kills, tmp_path):
     assert drafts
 
 
-@pytest.mark.parametrize("room", [2_000, 30_000, 150_000])
+@pytest.mark.parametrize("room", quick([2_000, 30_000, 150_000], 30_000))
 def test_a_full_disk_gives_a_message_and_harms_nothing(room, whole, tmp_path):
     """A limit on the size of a file stands in for the disk's."""
     deck = write(tmp_path, staged())

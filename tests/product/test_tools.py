@@ -16,6 +16,7 @@ def test_translate(tmp_path):
 
 
 @needs_mpi
+@pytest.mark.validation
 def test_a_job_uses_a_partition_made_beforehand_if_it_fits(tmp_path):
     report = command("partition", EXAMPLES / "taylor_bar.nas", "-o", tmp_path, "-n", 3).stdout
     assert all(word in report for word in ("Cut:", "Balance: the largest cost is 1.0", "Neighbours: at most 2"))
@@ -29,6 +30,7 @@ def test_a_job_uses_a_partition_made_beforehand_if_it_fits(tmp_path):
 
 
 @needs_mpi
+@pytest.mark.validation
 def test_after_compile_no_rank_compiles(tmp_path):
     environment = os.environ | {"PEXP_CACHE": str(tmp_path / "cache")}
     assert "Compiling" in command("compile", EXAMPLES / "beam.nas", env=environment).stdout

@@ -45,20 +45,21 @@ OF_TWO_GRIDS = ("beam", "rod", "spring", "bush", "strut", "gap")  # these have t
 
 
 def _specimens():
-    """Each formulation with one law, and some others; validation takes each law in every kind of part, and
-    those that any formulation treats apart in every one.
+    """Each solid and shell with one law, and the first of each kind of part with some others. Validation takes each
+    law in every kind of part, and those that any formulation treats apart in every one.
     """
     for entry in (entry for entry in FORMULATIONS if entry.kind not in OF_TWO_GRIDS + ("shear_panel",)):
         is_first = entry is next(other for other in FORMULATIONS if other.kind == entry.kind)
         for law in SAMPLES if is_first or entry.name == "SOLSHELL" else ("elastic", "von_mises", "polynomial"):
             specimen = Specimen(entry.shape, entry.kind, entry.name, law)
-            quick = law == "von_mises" or (is_first and (law == "elastic" or (entry.kind, law) in _QUICK))
+            quick = (entry.kind, law) in _QUICK if is_first else law == "von_mises" and entry.kind in ("solid", "shell")
             marks = [pytest.mark.xdist_group(str(specimen))] + ([] if quick else [pytest.mark.validation])
             yield pytest.param(specimen, id=str(specimen), marks=marks)
 
 
-_QUICK = {("solid", law) for law in ("polynomial", "crushable_foam", "anisotropic")}
-_QUICK |= {("shell", law) for law in ("polynomial", "brittle", "failing", "hill")}
+_QUICK = {("solid", law) for law in ("elastic", "von_mises", "polynomial", "crushable_foam", "anisotropic")}
+_QUICK |= {("shell", law) for law in ("elastic", "von_mises", "brittle", "failing")}
+_QUICK |= {("membrane", "von_mises"), ("plane_strain", "von_mises")}
 SPECIMENS = list(_specimens())
 every_specimen = pytest.mark.parametrize("specimen", SPECIMENS)
 

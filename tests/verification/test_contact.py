@@ -165,6 +165,7 @@ def test_a_peg_slides_into_a_hole_with_no_clearance(tmp_path):
     assert mean(results, mesh, 1) == approx([0, 0, -1], abs=1e-6)
 
 
+@pytest.mark.validation
 @settings(max_examples=25, deadline=None, derandomize=True, database=None, suppress_health_check=list(HealthCheck))
 @given(
     seed=st.integers(0, 999),
@@ -243,9 +244,9 @@ def test_an_initial_overlap_is_reported_and_stores_nothing_but_holds(thickness, 
     [
         ([], True, True, 0.1),
         (["BSORIENT,2"], True, False, 0.1),
-        (["BSORIENT,2,TRUE"], False, True, 0.1),
-        (["BSORIENT,2,FALSE,TRUE,0.,0.,-5."], False, True, 0.1),
-        (["BSTHICK,2,NONE"], True, False, 0.0),
+        pytest.param(["BSORIENT,2,TRUE"], False, True, 0.1, marks=pytest.mark.validation),
+        pytest.param(["BSORIENT,2,FALSE,TRUE,0.,0.,-5."], False, True, 0.1, marks=pytest.mark.validation),
+        pytest.param(["BSTHICK,2,NONE"], True, False, 0.0, marks=pytest.mark.validation),
     ],
 )
 def test_sides_and_thickness_of_a_shell(bulk, stops_from_above, stops_from_below, gap, tmp_path):

@@ -7,6 +7,7 @@ from pytest import approx
 from meshing import Mesh, deck, entry, rows, smooth_ramp
 from support.frames import line
 from support.jobs import run
+from support.marks import quick
 
 pytestmark = pytest.mark.xdist_group("heat")
 WARM = "MAT1,1,1000.,,0.25,2.,1.E-6,20."
@@ -29,7 +30,7 @@ def heated(kind, is_held, folder, more=()):
     return run(folder, text, quasi_static=True), rows(tip)
 
 
-@pytest.mark.parametrize("kind", PARTS)
+@pytest.mark.parametrize("kind", quick(PARTS, "solid", "CROD"))
 def test_a_free_bar_grows_and_a_held_one_pushes(kind, tmp_path):
     results, tip = heated(kind, False, tmp_path)
     assert results.nodal("displacement")[tip, 0] == approx(1e-4, rel=2e-3)

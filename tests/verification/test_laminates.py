@@ -8,11 +8,12 @@ import pexp
 from meshing import Mesh, deck, entry, rows, table
 from support.frames import MATERIAL, SHEAR, points, static
 from support.jobs import cube, problems, run
+from support.marks import quick
 
 pytestmark = pytest.mark.xdist_group("laminates")
 
 
-@pytest.mark.parametrize("triangles", [False, True])
+@pytest.mark.parametrize("triangles", quick([False, True], False))
 @pytest.mark.parametrize("degrees", [0.0, 30.0])
 def test_a_ply_pulled_off_its_axis(degrees, triangles, tmp_path):
     """Jones, Mechanics of Composite Materials, equation 2.88: the stretch and the shear that a pull along x causes."""
@@ -101,7 +102,7 @@ def strained(strains, bulk, folder, case=()):
     return run(folder, deck(["SPC=1", "DLOAD=3", "STRESS", *case], [*bulk, table(4, [0, 20], [0, 1])], 20.0, 20))
 
 
-@pytest.mark.parametrize("criterion", ["HILL", "HOFF", "TSAI", "STRS", "STRN", "HASH", "PUCK"])
+@pytest.mark.parametrize("criterion", quick(["HILL", "HOFF", "TSAI", "STRS", "STRN", "HASH", "PUCK"], "HASH"))
 def test_each_index_of_a_ply_is_one_at_its_strengths(criterion, tmp_path):
     card = "MAT8,1,1.E7,1.E6,0.,5.E5,,,1.E6\n+,,,,10.,8.,0.5,2.,0.7"
     card += "\nMATF,1\n+,CRI,PUCK,10.,8.,0.5,2.,0.7\n+\n+,0.25".replace("\n+\n+,", "\n+,,,,,,,,") * (

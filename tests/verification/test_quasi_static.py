@@ -102,6 +102,7 @@ def test_a_model_without_supports_is_said_not_to_settle(tmp_path):
 
 
 @needs_mpi
+@pytest.mark.validation
 def test_the_same_bits_on_other_ranks_and_across_a_stop(tmp_path):
     mesh, bulk = bar(
         lambda end: [*(entry("SPCD", 2, grid, 1, 0.05) for grid in end), "GRAV,5,,0.01,1.", "PARAM,AUTOQS,ON"]

@@ -45,6 +45,7 @@ def test_a_scalar_load(tmp_path):
         ("CELAS1,1,1,2,1,1,1\nPELAS,1,5.\nPSPRING,1,1,,,,8", 5 * 0.2 + 0.5 + 0.3),
     ],
 )
+@pytest.mark.validation
 def test_a_tabulated_spring_or_dashpot(entries, force, tmp_path):
     """It is drawn by 0.2 at the rate 0.4. The table's slope falls from 5 to 1 at 0.1."""
     bulk = [*PAIR, entries, table(8, [-1, -0.1, 0.1, 1], [-1.4, -0.5, 0.5, 1.4]), "CONM2,9,2,,1.", "SPC1,1,23456,2"]
@@ -62,6 +63,7 @@ def test_a_closed_gap_slides_with_friction(tmp_path):
 
 
 @pytest.mark.parametrize("section", ["PSOLID,1,1", "PSOLID,1,1\n+,EXPLICIT,SOLSHELL", "PSHELL,1,1,0.1,1"])
+@pytest.mark.validation
 def test_an_imposed_strain_stresses_a_held_part(section, tmp_path):
     mesh, is_solid = Mesh(), "PSOLID" in section
     mesh.box(1, (1,) * (2 + is_solid), (0, 0, 0), (1, 1, is_solid))
@@ -70,6 +72,7 @@ def test_an_imposed_strain_stresses_a_held_part(section, tmp_path):
     assert results.element("stress")[0] == approx([1, 0, 0, 1, 0, 0], abs=1e-6)
 
 
+@pytest.mark.validation
 def test_a_sheet_of_mat2_shears_when_it_is_pulled(tmp_path):
     mesh, stiffness = Mesh(), np.array([[1000.0, 200, 100], [200, 600, 50], [100, 50, 300]])
     mesh.box(1, (1, 1), (0, 0, 0), (1, 1, 0))

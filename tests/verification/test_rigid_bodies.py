@@ -40,6 +40,7 @@ def test_a_rigid_shell_with_an_offset_named_by_its_property(tmp_path):
     assert body.inertia == approx(np.diag(INERTIA), abs=1e-12)
 
 
+@pytest.mark.validation
 def test_a_tumbling_box_keeps_its_angular_momentum_and_energy_over_twenty_flips(tmp_path):
     """About its middle axis, so that it flips. All is judged from the grids' own positions and velocities."""
     mesh, spin = box(), np.array([0.1, 1.0, 0.1])

@@ -10,6 +10,7 @@ import pexp
 from meshing import Mesh, deck, entry, rows, smooth_ramp, table
 from pexp.deck.reader import read_material
 from support.jobs import cube, read, run, write
+from support.marks import quick
 
 MOONEY = "MATHP,1,.4,.1,1.E5,1.E-9"
 OGDEN = "MATHP1,1,.8,2.,1.E5,1.E-9\n+,,2\n+,.2,-2."
@@ -217,7 +218,7 @@ def balloon(pressure, is_solid):
     return deck(case, [*bulk, "TLOAD1,3,2,,,4", smooth_ramp(4, 0.01), *mesh.entries()], 0.03)
 
 
-@pytest.mark.parametrize("is_solid", [False, pytest.param(True, marks=pytest.mark.validation)])
+@pytest.mark.parametrize("is_solid", quick([False, True], False))
 def test_a_balloon_holds_just_below_its_peak_pressure_and_bursts_just_above(is_solid, tmp_path):
     """p = 2 mu (t / R) (1 / x - 1 / x^7), which peaks at x^6 = 7."""
     peak = 2 * 0.01 * (7 ** (-1 / 6) - 7 ** (-7 / 6))

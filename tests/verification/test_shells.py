@@ -9,13 +9,12 @@ import shell_problems
 from meshing import Mesh, deck, entry, rows, smooth_ramp
 from shell_problems import OBSTACLES, along_edge, held, to_rest
 from support.jobs import run
+from support.marks import quick
 
 SLOW = ("hemisphere", "thin twisted beam, in plane", "thin twisted beam, normal")
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.validation] * (name in SLOW)) for name in OBSTACLES]
-)
+@pytest.mark.parametrize("name", quick(OBSTACLES, *OBSTACLES.keys() - SLOW))
 def test_obstacle_course(name, tmp_path):
     assert OBSTACLES[name]("PHYSICAL").ratio(tmp_path) == approx(1.0, abs=0.03)
 
@@ -24,7 +23,7 @@ def test_coarse_hemisphere(tmp_path):
     assert shell_problems.hemisphere("PHYSICAL", 12).ratio(tmp_path) == approx(1.0, abs=0.03)
 
 
-@pytest.mark.parametrize("form", ["PHYSICAL", "triangle"])
+@pytest.mark.parametrize("form", quick(["PHYSICAL", "triangle"], "PHYSICAL"))
 @pytest.mark.parametrize(("rolled", "length", "tip"), [(False, 10, (-3.286, 0, 6.698)), (True, 12, (-12, 0, 0))])
 def test_cantilevers_in_large_rotation(form, rolled, length, tip, tmp_path):
     """Sze, Liu and Lo 2004."""

@@ -15,6 +15,7 @@ from pexp.model.model import Controls
 from solid_shell_problems import OBSTACLES, PLASTIC, SCALED, SOLID_SHELL, cantilever, corner_supported_panel
 from support.frames import static
 from support.jobs import assert_same_bits, bits, command, needs_mpi, problems, read, run, summary, write
+from support.marks import quick
 from support.meshes import distorted, lattice
 from support.samples import POISSON, YOUNG
 from support.specimens import Specimen, matrices, motion, simulate, solver_for, step
@@ -49,7 +50,7 @@ def test_patch_of_constant_curvature():
     assert abs(outcome["stress_top"] - top).max() < 1e-4 * abs(top).max()
 
 
-@pytest.mark.parametrize("name", OBSTACLES)
+@pytest.mark.parametrize("name", quick(OBSTACLES, "roof", "rubbery plate"))
 def test_obstacle_course(name, tmp_path):
     assert OBSTACLES[name]().ratio(tmp_path) == approx(1.0, abs=0.05)
 
@@ -80,6 +81,7 @@ def test_tables_1_and_2(height, fixed, beta, scaled, unscaled, tmp_path):
     assert solver_for(model).body.survey.critical_elements[0].stable_step == approx(scaled, rel=0.01)
 
 
+@pytest.mark.validation
 def test_with_scaling_all_thicknesses_swing_alike(tmp_path):
     """Over one period, which goes as one over the thickness."""
     curves = []
@@ -90,6 +92,7 @@ def test_with_scaling_all_thicknesses_swing_alike(tmp_path):
     assert np.mean(curves) == approx(10.8, rel=0.03)  # they swing about the static deflection
 
 
+@pytest.mark.validation
 def test_the_explicit_enhanced_strain_follows_the_iterated(tmp_path):
     options = (["PARAM,SSEAS,ITERATED", "PARAM,SSNS,1"], ["PARAM,SSNS,1"], SCALED)
     iterated, *others = (run(tmp_path, cantilever(30, 100.0, 16000.0, [PLASTIC, *more], 0.5)) for more in options)
@@ -196,7 +199,7 @@ def joined(joints, more, layers=1, duration=40.0):
     return deck(case + ["CONTACTGENERATE"] * (on_an_obstacle in joints), bulk + mesh.entries(), duration, 4)
 
 
-@pytest.mark.parametrize("joint", JOINTS)
+@pytest.mark.parametrize("joint", quick(JOINTS, one_node_of_each_pair, on_bricks))
 def test_scaling_changes_only_the_step(joint, tmp_path):
     plain, scaled = (
         run(tmp_path / str(k), joined([joint], more, duration=30.0)) for k, more in enumerate(([], SCALED))
@@ -215,6 +218,7 @@ def test_added_mass_scales_the_fibres_too(tmp_path):
 
 
 @needs_mpi
+@pytest.mark.validation
 def test_the_same_bits_on_any_ranks_and_across_a_restart(tmp_path):
     more = [*SCALED, "MATS1,1,,PLASTIC,100.,1,1,0.05", "PARAM,AUTOMASSSCALE,0.005"]
     more += [entry("SPC1", 1, 1, *strip(2).at(x=6, z=0)), entry("MPC", 7, 40, 3, 1.0, 62, 3, -1.0)]
@@ -263,6 +267,7 @@ def test_a_layered_solid_curls_as_lamination_theory_says(tmp_path):
     assert results.element("stress", ply=12)[0, 1] == approx(across, rel=0.02)
 
 
+@pytest.mark.validation
 def test_a_layered_solid_fails_ply_by_ply(tmp_path):
     """With no Poisson's effect, the 90 degree ply cracks at a strain of 0.005 and the other breaks at 0.01."""
     mesh = Mesh()
