@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
@@ -93,7 +93,8 @@ def test_patch_under_a_linear_field_is_uniformly_stressed_and_stays_in_balance(s
     )
 
     stress = outcome.frames["stress"]
-    assert abs(stress).max() > 0.3 * size * YOUNG
+    lasting = 0.5 if specimen.law == "viscoelastic" else 1.0  # an initial displacement has relaxed
+    assert abs(stress).max() > 0.3 * lasting * size * YOUNG
     assert np.ptp(stress[0], axis=0).max() < 1e-10 * abs(stress).max()
     # The nodal sums resolve a strain of 1e-14.
     assert abs(stress - stress[0]).max() < max(1e-10, 1e-13 / size) * abs(stress).max()
@@ -173,6 +174,7 @@ def test_stiffness_is_symmetric_and_only_rigid_motion_is_free(specimen):
     beta=st.sampled_from([0.0, 0.0, 0.002, 0.1]),
     hourglass=st.sampled_from([{}, {"hourglass_stiffness": 0.15, "hourglass_viscosity": 0.1}]),
 )
+@example(seed=389, cells=1, poisson=0.0, aspect=1.0, skew=2.0, thickness=1.0, beta=0.0, hourglass={})
 def test_step_is_stable_and_not_wasteful(specimen, seed, cells, poisson, aspect, skew, thickness, beta, hourglass):
     """Central differences are stable while dt^2 K / 4 + dt C / 2 has no eigenvalue above that of M."""
     shape = {"warp": warp_for(specimen) * min(aspect, 1), "thickness": thickness, "offset": thickness * (seed % 2) / 2}

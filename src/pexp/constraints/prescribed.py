@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from pexp.arrays import COLUMNS, ROWS, Booleans, Floats, Integers
+from pexp.arrays import AS_MATRIX, COLUMNS, ROWS, Booleans, Floats, Integers
 from pexp.constraints.drive import Drive, DriveContext, DriveState, Term
 from pexp.constraints.support import Support, SupportState
 from pexp.model.mesh import LocalAxes
@@ -84,9 +84,7 @@ class Prescribed:
 
     def constrained_part(self, vectors: Floats, nodes: Integers) -> Floats:
         """Of vectors at these nodes, the part along constrained directions."""
-        return vectors - (self.free_projectors(nodes)[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]] * vectors[:, None]).sum(
-            axis=2
-        )
+        return vectors - (self.free_projectors(nodes)[:, AS_MATRIX] * vectors[:, None]).sum(axis=2)
 
 
 def _motions(step: Step, first: int, count: int) -> Iterator[tuple[Integers, Integers, Floats, int]]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pexp.arrays import COLUMNS, ROWS, Floats
+from pexp.arrays import AS_MATRIX, COLUMNS, ROWS, Floats
 from pexp.deck.reader import read_material
 from pexp.errors import SolutionError
 from pexp.materials.catalogue import law_of
@@ -21,7 +21,6 @@ from pexp.model.stiffness import expansion_of, stiffness_of
 _LONGEST = 0.002  # strain, in one increment
 _MOST_INCREMENTS = 1_000_000
 _RESULTS = ("stress", "plastic_strain", "failure_index", "damage", "cracks")
-_AS_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 
 
 def material_in(deck: Any, id: int | None) -> Material:
@@ -66,7 +65,7 @@ class MaterialPath:
         nudges, best = np.vstack([np.zeros(6), nudge * np.eye(6)[free]]), (math.inf, strain)
         patience, relaxing = 1, 0
         for _ in range(5000):
-            stresses = self._specimen.attempt((strain + nudges)[:, _AS_MATRIX] + spin, temperature, time_step)
+            stresses = self._specimen.attempt((strain + nudges)[:, AS_MATRIX] + spin, temperature, time_step)
             residual = stresses[0, free]
             size = abs(residual).max(initial=0.0)
             if size <= 1e-8 * abs(stresses[0]).max() + 1e-3 * nudge * abs(elastic).max(initial=0.0):
@@ -118,7 +117,7 @@ def _increments(path: Any) -> tuple[list[int], Floats]:
         if not path or path.keys() - set(TENSOR):
             raise ValueError(f"The path has the components {list(path)}. Choose from {', '.join(TENSOR)}.")
         strains = np.column_stack(np.broadcast_arrays(*(np.asarray(path.get(name, 0.0), float) for name in TENSOR)))
-        return [TENSOR.index(name) for name in path], np.diff(strains, axis=0, prepend=0.0)[:, _AS_MATRIX]
+        return [TENSOR.index(name) for name in path], np.diff(strains, axis=0, prepend=0.0)[:, AS_MATRIX]
     from scipy.linalg import logm
 
     shapes = np.asarray(path, float)

@@ -102,7 +102,10 @@ def power(x: Lanes, exponent: float) -> Lanes:
 
 @inlined
 def erf(x: Lanes) -> tuple[Lanes, Lanes]:
-    """For x >= 0: the error function to 1.5e-7 (Abramowitz and Stegun, 7.1.26), and its slope."""
+    """For x >= 0: the error function to 1.5e-7 (Abramowitz and Stegun, 7.1.26), and its slope.
+
+    The last coefficient is 1e-9 above theirs, so that they sum to one and the function starts from zero.
+    """
     t, bell = 1.0 / (1.0 + 0.3275911 * x), exp(-x * x)
-    tail = t * (0.254829592 + t * (-0.284496736 + t * (1.421413741 + t * (-1.453152027 + t * 1.061405429))))
+    tail = t * (0.254829592 + t * (-0.284496736 + t * (1.421413741 + t * (-1.453152027 + t * 1.06140543))))
     return 1.0 - tail * bell, (2 / math.sqrt(math.pi)) * bell

@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from pexp.arrays import COLUMNS, ROWS, Floats, Integers
+from pexp.arrays import AS_MATRIX, COLUMNS, ROWS, Floats, Integers
 from pexp.model.requests import ELEMENT_RESULTS, NODAL_RESULTS, TENSOR, History
 from pexp.parallel.sums import sums_by_key
 from pexp.solver.readings import ElementReader, NodalReader
 from pexp.solver.solver import Solver
-
-_SQUARE = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]  # a symmetric tensor's components as a matrix
 
 
 class Probe:
@@ -41,7 +39,7 @@ class Probe:
             if self.kind != "element":
                 values = (axes * values[:, None]).sum(axis=2)
             elif self._names == TENSOR:
-                half = (axes[:, None] * values[:, None, _SQUARE]).sum(axis=3)
+                half = (axes[:, None] * values[:, None, AS_MATRIX]).sum(axis=3)
                 values = (half[:, :, None] * axes).sum(axis=3)[:, ROWS, COLUMNS]
         return values[:, self._components]
 

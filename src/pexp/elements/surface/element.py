@@ -216,6 +216,9 @@ class SurfaceElement(Record):
         Bulk viscosity is b1 rho c L times the rate of area, and t^2 / 12 of that for the rate of mean curvature;
         plane strain has the quadratic term too (Abaqus, "Explicit dynamic analysis"). In plane stress only
         the elastic part of those rates counts: plastic flow changes the area, but not the volume.
+
+        In a warped element drilling shears and bends. The terms in `twist` have the form of those energies, and
+        factors that hold against the eigenvalues of random elements: they are no proven bound.
         """
         (force, moment, shear, modes), moduli = elastic, outcome.response.moduli
         volume, per_mass, spread = state.thickness * shape.area, 1.0 / state.mass, plane_trace(shape.moments)
@@ -242,14 +245,15 @@ class SurfaceElement(Record):
         distortion = 1.0 + self.form.mode_excess(shape, stiffness, highest) / highest
         damping, beta = coefficient * spread * per_mass, self.viscosity.rayleigh
         if self.section.bends:
-            per_gyration = 1.0 / state.gyration
+            per_gyration, twist = 1.0 / state.gyration, self.form.twist(shape)
             of_deflection, of_rotation = self.form.shear_bounds(shape)
             shearing = rigidity.transverse * shape.area * (of_deflection + of_rotation * per_gyration)
-            bending = shearing + rigidity.plate * per_gyration * highest
+            bending = (1.0 + 2.0 * twist) * shearing + rigidity.plate * per_gyration * highest
             if any_lane(state.offset != 0.0):
                 lever = _leverage(state.offset * state.offset * per_gyration, bending / highest)
                 highest, bending, damping = lever * highest, lever * bending, lever * damping
-            highest = max(highest, bending)
+            drilling = twist * (rigidity.plate + state.offset * state.offset) * (spread + per_gyration)
+            highest, damping = (1.0 + drilling) * max(highest, bending), (1.0 + drilling) * damping
         squared_frequency = distortion * highest * per_mass
 
         if beta > 0.0:

@@ -9,7 +9,7 @@ from pexp.elements.surface.quadrilateral import Drilling, ModeForces, Modes, Qua
 from pexp.elements.surface.section import Outcome, Straining
 from pexp.materials.law import Response
 from pexp.simd.kernels import inlined
-from pexp.simd.lanes import Lanes, sqrt, sum_of
+from pexp.simd.lanes import Lanes, lanes, sqrt, sum_of
 from pexp.simd.methods import Record
 from pexp.simd.plane import Pair, inner, larger_eigenvalue, plane_trace
 from pexp.simd.state import Pack
@@ -58,6 +58,11 @@ class QuadForm(Record):
         return larger_eigenvalue(shape.moments) + coupling * spread * (1 / 3), max(
             1.0 + stray, skewness
         ) + coupling * skewness
+
+    @inlined
+    def twist(self, shape: Quadrilateral) -> Lanes:
+        """The squared angle of the warp, if that makes drilling strain the element."""
+        return _twist(shape) if self.follows_warp else lanes(0.0)
 
     @inlined
     def integrate(
@@ -148,8 +153,12 @@ def drilling_of(stiffness: Lanes) -> Drilling:
 @inlined
 def warp_drilling(shape: Quadrilateral, rigidity: Rigidity) -> Drilling:
     """What the section has for its neighbours, and the bending stiffness times the squared angle of the warp."""
-    twist = shape.warp * shape.warp * plane_trace(shape.moments)
-    return drilling_of(rigidity.drilling + rigidity.stretch * rigidity.plate * twist)
+    return drilling_of(rigidity.drilling + rigidity.stretch * rigidity.plate * _twist(shape))
+
+
+@inlined
+def _twist(shape: Quadrilateral) -> Lanes:
+    return shape.warp * shape.warp * plane_trace(shape.moments)
 
 
 @inlined

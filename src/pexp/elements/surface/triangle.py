@@ -156,6 +156,10 @@ class C0Triangle(Record):
         return steepest, 5.0 * shape.polar * steepest
 
     @inlined
+    def twist(self, shape: Triangle) -> Lanes:
+        return 0.0
+
+    @inlined
     def stiffness(self, shape: Triangle, rigidity: Rigidity, bends: bool, factor: float) -> Swirl:
         return Swirl(rigidity.transverse * shape.area * shape.polar, rigidity.drilling)
 
