@@ -42,6 +42,7 @@ def test_more_ranks_than_elements(tmp_path):
 
 
 @pytest.mark.validation
+@pytest.mark.many_ranks
 @pytest.mark.parametrize("name", ["taylor_bar", "beam"])
 def test_sixty_four_ranks(name, tmp_path):
     assert_same_bits(EXAMPLES / f"{name}.nas", tmp_path, (2, 3, 7, 64))
@@ -76,6 +77,7 @@ def test_parts_have_equal_weight_and_agree_on_their_halos():
 
 
 @pytest.mark.validation
+@pytest.mark.many_ranks
 @pytest.mark.parametrize("name", ["tube", "drop_test", "perforation"])
 def test_contact_on_sixteen_ranks(name, tmp_path):
     assert_same_bits(EXAMPLES / f"{name}.nas", tmp_path, (2, 5, 16))
